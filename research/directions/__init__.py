@@ -1,0 +1,1 @@
+"""Direction rules, one file per family. Private: see `research.__all__`."""

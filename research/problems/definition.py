@@ -1,0 +1,54 @@
+"""What is known about a named problem before it is built: its sizes, its source and what it offers."""
+
+import bisect
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from research.errors import SettingError
+from research.problems.problem import Problem
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """The sizes n = size(k) for k = first..last, where `size` increases."""
+
+    text: str
+    size: Callable[[int], int]
+    first: int = 1
+    last: int = sys.maxsize // 2
+
+    def nearest(self, n: int) -> list[int]:
+        """[n] if it is allowed, or else the allowed sizes on either side of it."""
+        ks = range(self.first, self.last + 1)
+        at = bisect.bisect_left(ks, n, key=self.size)
+        around = [self.size(k) for k in ks[max(at - 1, 0) : at + 1]]
+        return [n] if n in around else around
+
+    def check(self, name: str, n: int) -> None:
+        nearest = self.nearest(n)
+        if nearest != [n]:
+            choices = " and ".join(map(str, nearest))
+            raise SettingError(f"{name} cannot have n = {n}: n must be {self.text}. Nearest: {choices}.")
+
+
+def at_least(smallest: int) -> Sizes:
+    return Sizes(f"at least {smallest}", lambda k: k, first=smallest)
+
+
+def multiple_of(step: int) -> Sizes:
+    return Sizes(f"a multiple of {step}", lambda k: step * k)
+
+
+def exactly(n: int) -> Sizes:
+    return Sizes(str(n), lambda k: k, first=n, last=n)
+
+
+@dataclass(frozen=True)
+class Definition:
+    name: str  # within its collection, as in TRIDIA
+    build: Callable[[int], Problem]  # takes an allowed n; compiles nothing
+    default_n: int
+    sizes: Sizes
+    source: str
+    offers: frozenset[str] = frozenset()  # the built problem's `_offers`
