@@ -1,0 +1,1 @@
+"""Profiles, statistics, tables, figures and the HTML page. Private: see `research.__all__`."""

@@ -1,0 +1,91 @@
+"""Keeps a user's labels as text in LaTeX, Markdown and spreadsheets. Jinja does the same for HTML."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_GREEK = dict(
+    zip(
+        "αβγδεϵζηθϑικλμνξπρσςτυφϕχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho "
+        "sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi "
+        "Psi Omega".split(),
+        strict=True,
+    )
+)
+_SYMBOLS = dict(
+    zip(
+        "≤≥≠≈×±∞‖·→∇√∂∈",
+        "leq geq neq approx times pm infty Vert cdot to nabla surd partial in".split(),
+        strict=True,
+    )
+)
+_LETTERS = dict(zip("ßæÆœŒøØłŁı…§", "ss ae AE oe OE o O l L i ldots S".split(), strict=True))
+# Everything here compiles with pdflatex in its default font encoding, with no package.
+_LATEX = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: f"${character}$" for character in "<>|"},
+    **{character: f"{{{character}}}" for character in "[]*`"},  # `\\` would take [ or * as its own argument
+    **{character: f"$\\{name}$" for character, name in (_GREEK | _SYMBOLS).items()},
+    **{character: f"\\{name}{{}}" for character, name in _LETTERS.items()},
+    **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο‘’", "ABEZHIKMNOPTXo`'", strict=True)),
+    **{character: f"$^{{{plain}}}$" for character, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)},
+    **{character: f"$_{{{plain}}}$" for character, plain in zip("₀₁₂₃₄₅₆₇₈₉₊₋", "0123456789+-", strict=True)},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    '"': "''",
+    "“": "``",
+    "”": "''",
+    "−": "$-$",
+    "–": "--",
+    "—": "---",
+}
+_ACCENTS = dict(
+    zip(
+        "\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0323\u0327\u0331\u0332",
+        "`'^~=u.\"rHvdcbb",
+        strict=True,
+    )
+)
+
+
+def one_line(text: str) -> str:
+    """Without line breaks or control characters, which XML and LaTeX refuse."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]+", " ", text)
+
+
+def shorten(text: str, length: int) -> str:
+    """Cuts the middle out, since labels tend to differ at their ends."""
+    if len(text) <= length:
+        return text
+    head = (length - 1) // 3
+    return f"{text[:head]}…{text[head + 1 - length :]}"
+
+
+@lru_cache(maxsize=4096)
+def latex_text(text: str) -> str:
+    """A character that pdflatex has no glyph for is shown by its code point."""
+    pieces: list[str] = []
+    for character in unicodedata.normalize("NFD", one_line(text).replace("≠", "\0")):
+        if character in _ACCENTS and pieces:
+            pieces[-1] = f"\\{_ACCENTS[character]}{{{pieces[-1]}}}"
+        else:
+            pieces.append(_latex_character(character.replace("\0", "≠")))
+    return re.sub(r"(?<=\S)\$\$", "${}$", "".join(pieces))
+
+
+def _latex_character(character: str) -> str:
+    if character in _LATEX or character.isascii():
+        return _LATEX.get(character, character)
+    plain = unicodedata.normalize("NFKC", character)  # the micro sign, ligatures, wide and narrow spaces
+    return f"{{[}}U+{ord(character):04X}{{]}}" if plain == character else latex_text(plain)
+
+
+def markdown_text(text: str) -> str:
+    return re.sub(r"([\\`*\[\]<>|$~&]|(?<![^\W_])_|_(?![^\W_]))", r"\\\1", one_line(text))
+
+
+def spreadsheet_text(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from running the cell as a formula."""
+    return "'" + text if text.lstrip().startswith(("=", "+", "-", "@")) else text
