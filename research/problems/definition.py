@@ -44,11 +44,21 @@ def exactly(n: int) -> Sizes:
     return Sizes(str(n), lambda k: k, first=n, last=n)
 
 
+def one_of(sizes: list[int]) -> Sizes:
+    ordered = sorted(set(sizes))
+    return Sizes(" or ".join(map(str, ordered)), ordered.__getitem__, first=0, last=len(ordered) - 1)
+
+
 @dataclass(frozen=True)
 class Definition:
     name: str  # within its collection, as in TRIDIA
-    build: Callable[[int], Problem]  # takes an allowed n; compiles nothing
+    build: Callable[..., Problem]  # takes an allowed n, and then a seed if `seeded`
     default_n: int
     sizes: Sizes
     source: str
     offers: frozenset[str] = frozenset()  # the built problem's `_offers`
+    function: str = ""  # shared by problems that differ only in their start; empty: the name
+    seeded: bool = False
+    memory_bytes: Callable[[int], int] = lambda n: 32 * n  # the most that building and evaluating hold
+    cost: Callable[[int], float] = float  # rough relative time of a solve, given n
+    version: str = ""  # changes with the problem, if the problem comes from outside this package

@@ -1,0 +1,75 @@
+"""The random quadratics of Dai and Kou, "A Barzilai–Borwein conjugate gradient method", section 4.3. Private.
+
+f = x·Ax/2 + b·x, with A = A₁ᵀA₁, A₁ = 100 (rand(n, n) - 0.5), b = 100 (rand(n, 1) - 0.5), x0 = rand(n, 1).
+
+The `rotated` form is the same instance in an orthonormal basis in which A is tridiagonal, so a product costs
+O(n). A method that uses only inner products takes the same steps in both forms, up to rounding.
+"""
+
+import numpy as np
+
+from research.errors import choose
+from research.kernels.cache import source_digest
+from research.kernels.jit import Vector
+from research.problems.dai_kou import objectives
+from research.problems.dai_kou.algebra import gram, tridiagonalise
+from research.problems.definition import Definition, at_least
+from research.problems.problem import Kernel, Problem
+from research.problems.stored import stored_array
+from research.problems.streams import uniform
+
+NAME = "quadratic"
+_SMALLEST_STORED = 200  # below this, making a problem is about as quick as reading it
+
+
+def names() -> list[str]:
+    return [NAME]
+
+
+def define(name: str, form: str = "dense") -> Definition:
+    dense = choose(form, ("dense", "rotated"), "form") == "dense"
+    return Definition(
+        name,
+        _dense if dense else _rotated,
+        20,
+        at_least(1),
+        "Dai and Kou, section 4.3",
+        frozenset({"quadratic", "hessian"}),
+        seeded=True,
+        memory_bytes=lambda n: 8 * n * (2 * n + 8),  # both forms start from A₁ and A
+        cost=lambda n: n * n * (n if dense else 4) / 100,
+    )
+
+
+def _draw(n: int, seed: int) -> Vector:
+    """The rows b, x0, and then A. The stream gives A₁ by columns, as MATLAB does, then b, then x0."""
+    drawn = uniform(seed, n * (n + 2)).reshape(n + 2, n)
+    drawn[: n + 1] -= 0.5
+    drawn[: n + 1] *= 100.0
+    rows = np.empty((n + 2, n))
+    rows[:2] = drawn[n:]
+    gram(drawn[:n], rows[2:])
+    return rows
+
+
+def _rotate(n: int, seed: int) -> Vector:
+    """The rows b, x0, diagonal and off-diagonal."""
+    rows = _draw(n, seed)
+    diagonal, beside = tridiagonalise(rows[2:], rows[:2])
+    return np.vstack([rows[:2], diagonal, beside])
+
+
+def _dense(n: int, seed: int) -> Problem:
+    rows = _draw(n, seed)
+    kernel = Kernel(objectives.dense, rows.ravel(), n, objectives.dense_product)
+    return Problem(kernel, rows[1], name=NAME, hess=rows[2:])
+
+
+def _rotated(n: int, seed: int) -> Problem:
+    if n < _SMALLEST_STORED:
+        rows = _rotate(n, seed)
+    else:
+        source = source_digest(f"{__name__}.__init__")
+        rows = stored_array(f"dai_kou-{n}-{seed}-{source}", (4, n), lambda: _rotate(n, seed))
+    kernel = Kernel(objectives.tridiagonal, rows.ravel(), n, objectives.tridiagonal_product)
+    return Problem(kernel, rows[1], name=NAME)

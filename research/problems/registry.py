@@ -1,0 +1,74 @@
+"""The collections, and the way from a problem's name to its definition."""
+
+import functools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from research.errors import SettingError, choose, fold, unknown
+from research.problems.definition import Definition
+
+
+@dataclass(frozen=True)
+class Collection:
+    """A module that is imported on first use.
+
+    The module has `DEFINITIONS`, by name. One whose definitions take options, or are costly to make, has
+    `names(**filters)` and `define(name, **options)` instead.
+    """
+
+    module: str
+    summary: str
+    options: tuple[str, ...] = ()  # settings that change a problem
+    filters: tuple[str, ...] = ()  # settings that narrow the list of names
+    built_in: bool = True
+
+    def names(self, **filters: Any) -> list[str]:
+        module = import_module(f"research.problems.{self.module}")
+        return list(module.DEFINITIONS) if hasattr(module, "DEFINITIONS") else module.names(**filters)
+
+    def define(self, name: str, **options: Any) -> Definition:
+        module = import_module(f"research.problems.{self.module}")
+        return module.DEFINITIONS[name] if hasattr(module, "DEFINITIONS") else module.define(name, **options)
+
+
+COLLECTIONS: Mapping[str, Collection] = {
+    "cutest": Collection("cutest", "the CUTEst problems of Li and Yuan's appendix, compiled"),
+    "pytlak": Collection("pytlak", "the cases of Pytlak's Table 1"),
+    "scfr": Collection("scfr", "the functions that Al-Saidi and Al-Baali name"),
+    "dai_kou": Collection("dai_kou", "Dai and Kou's random quadratics", options=("form",)),
+}
+
+
+def choose_collection(name: object) -> str:
+    return choose(name, COLLECTIONS, "collection")
+
+
+def locate(name: str, collection: str | None = None) -> tuple[str, str]:
+    """The collection and the problem that `collection/problem` spells. A bare name is in `collection`."""
+    prefix, slash, bare = name.rpartition("/")
+    if slash:
+        collection = next((known for known in COLLECTIONS if fold(known) == fold(prefix)), None)
+    if collection is not None:
+        try:
+            return collection, choose(bare, COLLECTIONS[collection].names(), f"{collection} problem")
+        except SettingError as error:
+            if not (found := _homes(bare)) or not COLLECTIONS[collection].built_in:
+                raise
+            raise SettingError(f"{error} There is also {' and '.join(found)}.") from None
+    if found := _homes(bare):
+        raise SettingError(f"Unknown problem '{name}'. Did you mean {' or '.join(found)}?")
+    if slash:
+        raise unknown(prefix, COLLECTIONS, "collection")
+    raise unknown(name, _built_in_names(), "problem")
+
+
+def _homes(bare: str) -> list[str]:
+    return [f"'{name}'" for name in _built_in_names() if fold(name.partition("/")[2]) == fold(bare)]
+
+
+@functools.cache
+def _built_in_names() -> list[str]:
+    built_in = {key: collection for key, collection in COLLECTIONS.items() if collection.built_in}
+    return [f"{key}/{name}" for key, collection in built_in.items() for name in collection.names()]

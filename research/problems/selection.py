@@ -1,0 +1,76 @@
+"""From the `problems` node of a config to the instances that it means."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from research.errors import SettingError, unknown
+from research.problems.instance import Instance, build_problem
+from research.problems.members import collections_of, list_members
+from research.problems.registry import COLLECTIONS
+from research.problems.starts import ROUNDING_LEVEL
+from research.problems.values import MAX_INSTANCES, real, seed_list, size_list, whole
+
+__all__ = ["Instance", "build_problem", "problem_keys", "select_instances"]
+
+_KEYS = {"name", "collection", "members", "source", "only", "n", "sizes", "seeds"}
+_START_KEYS = {"start_scale", "perturbation", "starts"}
+
+
+def problem_keys(problems: Mapping[str, Any]) -> set[str]:
+    """The keys that may be set on this node."""
+    collections = [COLLECTIONS[name] for name in collections_of(problems)]
+    return _KEYS | _START_KEYS | {key for each in collections for key in each.options + each.filters}
+
+
+def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
+    """Checks every setting, and compiles nothing. A key set to null is a key left out."""
+    keys = problem_keys(problems)
+    for key in sorted(problems.keys() - keys, key=str):
+        raise unknown(f"problems.{key}", (f"problems.{known}" for known in keys), "key")
+    suite = {key: value for key, value in problems.items() if value is not None}
+    scale = real(suite.get("start_scale", 1.0), "problems.start_scale")
+    starts, perturbation = _perturbed_starts(suite)
+    nominal = size_list(suite["sizes"], "problems.sizes") if "sizes" in suite else None
+    seeds = seed_list(suite.get("seeds", 0), "problems.seeds")
+
+    members = list_members(suite)
+    if not members:
+        raise SettingError("No problem is left by the settings of `problems`.")
+    if "only" not in suite and seeds != [0] and not any(member.definition.seeded for member in members):
+        raise SettingError(
+            "A seed was given, but no chosen problem is random. For random starts, set `starts` instead."
+        )
+    cases = [
+        (member, n, seeds if member.definition.seeded else [0])
+        for member in members
+        for n in member.sizes(nominal)
+    ]
+    count = sum(len(case[2]) for case in cases) * (starts + 1)
+    if count > MAX_INSTANCES:
+        raise SettingError(f"The suite has {count:,} instances, and the limit is {MAX_INSTANCES:,}.")
+
+    instances: dict[tuple[str, str, int, int, int], Instance] = {}
+    for member, n, own_seeds in cases:
+        options, version = json.dumps(member.options, sort_keys=True), member.definition.version
+        for seed in own_seeds:
+            for start in range(starts + 1):
+                row = member.collection, member.name, n, seed, start
+                instance = Instance(*row, scale, perturbation if start else 0.0, options, version)
+                if (first := instances.setdefault(row, instance)) != instance:
+                    raise SettingError(
+                        f"The suite has {member.collection}/{member.name} at n = {n} twice, with "
+                        f"{first.options} and {options}. The results could not tell them apart."
+                    )
+    return list(instances.values())
+
+
+def _perturbed_starts(suite: Mapping[str, Any]) -> tuple[int, float]:
+    """How many, and how far from the standard start."""
+    if "perturbation" in suite and "starts" not in suite:
+        raise SettingError("problems.perturbation needs problems.starts, the number of perturbed starts.")
+    starts = whole(suite.get("starts", 0), "problems.starts", 0, MAX_INSTANCES)
+    size = real(suite.get("perturbation", ROUNDING_LEVEL), "problems.perturbation")
+    if size < 1e-16 and (starts or size):
+        raise SettingError(f"problems.perturbation must be at least 1e-16, the rounding level, not {size}.")
+    return starts, size
