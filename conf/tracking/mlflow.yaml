@@ -1,0 +1,5 @@
+# Track the sweep in MLflow. See docs/tracking.md.
+enabled: true
+uri: null          # a SQLite file, a database or a server; null is MLFLOW_TRACKING_URI, or else ./mlflow.db
+experiment: cglab
+level: config      # config: one run for each configuration; solve: also a nested run for each solve

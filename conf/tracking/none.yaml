@@ -1,0 +1,2 @@
+# No tracking. `python -m research.tracking DIR` can upload the results afterwards.
+enabled: false

@@ -1,0 +1,57 @@
+"""python -m research.tracking DIR [--uri URI]: upload a sweep's results folder to MLflow."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import Any, NoReturn
+
+from research.errors import SettingError
+from research.files import read_text
+from research.results import TABLE, load_results, read_manifest
+from research.tracking.secrets import redact
+from research.tracking.tracker import CHOICES, start_tracking
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(redact(message))
+
+
+def main(arguments: list[str] | None = None) -> int:
+    parser = _Parser(
+        prog="python -m research.tracking",
+        description="Upload a sweep's results to MLflow. Runs that the store already has are not repeated.",
+    )
+    parser.add_argument("folder", metavar="DIR", type=Path, help="the sweep's `out` folder")
+    parser.add_argument("--uri", help="the store (default: MLFLOW_TRACKING_URI, or else ./mlflow.db)")
+    options = parser.parse_args(arguments)
+    try:
+        read_manifest(options.folder)
+        if not (options.folder / TABLE).is_file():
+            load_results(options.folder)  # says how to finish the sweep
+        outcome = start_tracking({**_choices(options.folder), "uri": options.uri}, options.folder).finish()
+    except SettingError as error:
+        print(redact(str(error)), file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        print("Stopped. The same command goes on from here.", file=sys.stderr)
+        return 130
+    print(outcome.message, file=sys.stdout if outcome.ok else sys.stderr)
+    return 0 if outcome.ok else 1
+
+
+def _choices(folder: Path) -> dict[str, Any]:
+    """The experiment and the level that the sweep was run with."""
+    path = folder / CHOICES
+    if not path.exists():
+        return {}
+    try:
+        choices = json.loads(read_text(path))
+        return {key: choices[key] for key in ("experiment", "level")}
+    except (json.JSONDecodeError, KeyError, TypeError):
+        raise SettingError(f"{path} is damaged. Delete it to upload with the default settings.") from None
+
+
+if __name__ == "__main__":
+    sys.exit(main())

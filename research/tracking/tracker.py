@@ -1,0 +1,151 @@
+"""The sweep's side of tracking. It loads no MLflow, and nothing that a store does can fail or hold it."""
+
+from __future__ import annotations
+
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+import psutil
+
+from research.files import PACKAGE
+from research.results import Row, write_atomically
+from research.tracking.outcome import Outcome, not_tracked, tracked, tracking_off
+from research.tracking.settings import Tracking, resolve_tracking
+
+if TYPE_CHECKING:
+    import numpy as np
+
+CHOICES = "tracking.json"  # in the results folder: what a later upload needs to know, without the address
+
+_START_PATIENCE = 120.0  # seconds to load MLflow, perhaps from a cold network disk
+_BUSY = 0.25  # CPU seconds; waiting for a lock or a server takes less
+_ABANDON_PATIENCE = 0.8
+# -P and the path: it must run this very package, and no mlflow.py that the working directory may hold.
+_START = "import sys; sys.path.insert(0, sys.argv[1]); from research.tracking.writer import main; main()"
+
+
+class Tracker:
+    """Tracks nothing: `tracking=none`."""
+
+    def begin(self, manifest: Mapping[str, Any]) -> None:
+        """The sweep is planned and its folder exists."""
+
+    def config_finished(self, label: str, rows: list[Row], curves: Mapping[str, np.ndarray]) -> None:
+        """Every solve of one configuration has ended, now or before a resume. Never blocks."""
+
+    def finish(self, failed: bool = False) -> Outcome:
+        """The table and the report are in the folder. Waits while the store answers, and never raises."""
+        return tracking_off()
+
+    def abandon(self) -> None:
+        """Stop within about a second. Harmless after `finish`."""
+
+
+def start_tracking(tracking: Mapping[str, Any], folder: Path) -> Tracker:
+    """Check the settings and start the writer, so that MLflow loads while the sweep plans and solves."""
+    settings = resolve_tracking(tracking)
+    return MlflowTracker(settings, Path(folder).absolute()) if settings else Tracker()
+
+
+class MlflowTracker(Tracker):
+    def __init__(self, tracking: Tracking, folder: Path) -> None:
+        self._tracking, self._folder = tracking, folder
+        self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
+        self._ended = threading.Event()
+        self._last_word: tuple[Any, ...] = ("failed", "the process that writes to it ended early")
+        self._heard = (time.monotonic(), _START_PATIENCE)  # when, and how long the next word may take
+        self._process: subprocess.Popen[bytes] | None = None
+        try:
+            self._process = _start_writer()
+        except OSError as error:
+            self._last_word = ("failed", f"cannot start the process that writes to it: {error.strerror}")
+            self._ended.set()
+            return
+        self._send(tracking, folder)  # through the pipe: an argument list would show credentials to anyone
+        threading.Thread(target=self._feed, args=(self._process.stdin,), daemon=True).start()
+        threading.Thread(target=self._hear, args=(self._process.stdout,), daemon=True).start()
+
+    def begin(self, manifest: Mapping[str, Any]) -> None:
+        choices = {"experiment": self._tracking.experiment, "level": self._tracking.level}
+        with suppress(OSError):
+            write_atomically(self._folder / CHOICES, json.dumps(choices) + "\n")
+        self._send("begin", dict(manifest))
+
+    def config_finished(self, label: str, rows: list[Row], curves: Mapping[str, np.ndarray]) -> None:
+        solves = [row["solve"] for row in rows] if self._tracking.level == "solve" else []
+        self._send("config", label, rows, {solve: curves[solve] for solve in solves if solve in curves})
+
+    def finish(self, failed: bool = False) -> Outcome:
+        self._send("finish", failed)
+        try:
+            stall = self._wait()
+        finally:
+            self.abandon()
+        if self._last_word[0] == "done":
+            return tracked(self._tracking, *self._last_word[1:])
+        return not_tracked(self._tracking, self._folder, stall or self._last_word[1])
+
+    def abandon(self) -> None:
+        self._send("abandon")
+        self._outbox.put(None)
+        if self._process:
+            with suppress(subprocess.TimeoutExpired):
+                self._process.wait(_ABANDON_PATIENCE)
+            self._process.kill()  # safe at any moment: see sqlite_file.py and mirror.py
+            self._process.wait()
+
+    def _wait(self) -> str | None:
+        """Until the writer ends, or neither speaks nor computes for longer than it said that it might."""
+        heard, since, cpu = None, 0.0, 0.0
+        while not self._ended.wait(0.1):
+            now = self._cpu_seconds()
+            if self._heard is not heard or now > cpu + _BUSY:
+                heard, since, cpu = self._heard, time.monotonic(), now
+            elif time.monotonic() > since + heard[1]:
+                state = "is locked" if self._tracking.location.file else "does not answer"
+                return f"it {state} (waited {heard[1]:.0f} s)"
+        return None
+
+    def _cpu_seconds(self) -> float:
+        with suppress(psutil.Error):
+            if self._process:
+                return sum(psutil.Process(self._process.pid).cpu_times()[:2])
+        return 0.0
+
+    def _send(self, *message: Any) -> None:
+        if not self._ended.is_set():
+            self._outbox.put(pickle.dumps(message))
+
+    def _feed(self, pipe: IO[bytes]) -> None:
+        with suppress(OSError), pipe:
+            while (message := self._outbox.get()) is not None:
+                pipe.write(message)
+                pipe.flush()
+
+    def _hear(self, pipe: IO[bytes]) -> None:
+        with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+            while (message := pickle.load(pipe))[0] == "wait":
+                self._heard = (time.monotonic(), message[1])
+            self._last_word = message
+        self._ended.set()
+
+
+def _start_writer() -> subprocess.Popen[bytes]:
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", _START, str(PACKAGE.parent)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,  # MLflow's log is long, and quotes the URI with its credentials
+        env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
+        start_new_session=True,  # so that it outlives a signal to the sweep by enough to close the runs
+    )

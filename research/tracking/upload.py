@@ -1,0 +1,40 @@
+"""Logs a whole results folder. The end of a sweep and a later upload are this same step."""
+
+from collections import defaultdict
+from pathlib import Path
+from typing import Any
+
+from research.report.ranking import rank_configs
+from research.results import Row, load_results
+from research.tracking.mirror import Mirror
+from research.tracking.runs import COUNTS, has_faults
+from research.tracking.settings import Tracking
+from research.tracking.store import Store
+
+STANDING = ("rank", "cost_ratio", "best_share")
+
+
+def upload(store: Store, tracking: Tracking, folder: Path, failed: bool, opened: list[Mirror]) -> Mirror:
+    """The mirror joins `opened` at once, so that the caller can close its runs if this is cut short."""
+    results = load_results(folder)
+    table = results.table
+    mirror = Mirror(store, tracking, results.manifest)
+    opened.append(mirror)
+    mirror.describe_sweep()
+    groups: dict[str, list[Row]] = defaultdict(list)
+    # A column of counts with one unknown reads back as floats.
+    counts: dict[str, Any] = dict.fromkeys((*COUNTS, "nls", "nrestart"), "Int64")
+    for row in table.astype(counts).to_dict("records"):
+        groups[row["config"]].append(row)
+    for label, rows in groups.items():
+        mirror.put_config(label, rows, results.curves)
+    if groups:
+        for place in rank_configs(table).to_dict("records"):
+            mirror.put_standing(place["config"], {key: float(place[key]) for key in STANDING})
+    mirror.attach_folder(folder)
+    mirror.delete_unclaimed()
+    if not results.manifest.get("complete", True):
+        mirror.close("KILLED")
+    else:
+        mirror.close("FAILED" if failed or any(map(has_faults, groups.values())) else "FINISHED")
+    return mirror

@@ -1,0 +1,147 @@
+"""The one process that writes to MLflow. A `Tracker` starts it, and both send pickled tuples.
+
+In:  (tracking, folder), then ("begin", manifest), ("config", label, rows, curves)..., ("finish", failed).
+     ("abandon",), the end of the input, or the sweep's death stops it at any point.
+Out: ("wait", seconds) before each request to the store, and at last ("done", ...) or ("failed", cause).
+"""
+
+import os
+import pickle
+import queue
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from research.tracking.secrets import redact
+from research.tracking.settings import Tracking
+
+if TYPE_CHECKING:
+    from research.tracking.mirror import Mirror
+    from research.tracking.store import Store
+
+PATIENCE = 8.0  # seconds that a store may take over one request
+_SLOWEST_UPLOAD = 50_000  # bytes a second
+_RETRY_AFTER = 60.0  # seconds without a failing store; the last pass makes up for what is skipped
+_GRACE = 2.0  # seconds to mark the open runs as killed
+
+
+class _Abandoned(BaseException):
+    """Not an Exception, so that no handler on the way takes it for a fault of the store."""
+
+
+class Writer:
+    def __init__(self, tracking: Tracking, folder: Path, replies: IO[bytes]) -> None:
+        self._tracking, self._folder, self._replies = tracking, folder, replies
+        self._inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
+        self._stopping = threading.Event()
+        self._closing = False
+        self._mirrors: list[Mirror] = []
+
+    def listen(self, source: IO[bytes]) -> None:
+        with suppress(Exception):  # a killed sweep may leave half a message
+            while (message := pickle.load(source))[0] != "abandon":
+                self._inbox.put(message)
+        self._stop()
+
+    def watch(self, sweep: int) -> None:
+        """The input does not end at the sweep's death if a process forked from it still holds the pipe."""
+        while os.getppid() == sweep:
+            time.sleep(0.25)
+        self._stop()
+
+    def run(self) -> None:
+        try:
+            self._reply("done", *self._work())
+        except _Abandoned:
+            self._close("KILLED")
+        except Exception as error:
+            self._reply("failed", describe(error, self._tracking.location.uri))
+            self._close("FAILED")
+
+    def _work(self) -> tuple[str, str, str]:
+        from research.tracking.mirror import Mirror
+        from research.tracking.upload import upload
+
+        with suppress(Exception):  # while the sweep plans; a fault will show again below
+            self._open_store()
+        manifest: dict[str, Any] = {}
+        live, retry_at = None, 0.0
+        while (message := self._next())[0] != "finish":
+            if message[0] == "begin":
+                manifest = message[1]
+            if time.monotonic() < retry_at:
+                continue
+            try:
+                if live is None:
+                    live = Mirror(self._open_store(), self._tracking, manifest)
+                    self._mirrors[:] = [live]
+                    live.describe_sweep()
+                if message[0] == "config":
+                    live.put_config(*message[1:])
+            except Exception:
+                live, retry_at = None, time.monotonic() + _RETRY_AFTER
+        mirror = upload(self._open_store(), self._tracking, self._folder, message[1], self._mirrors)
+        return mirror.experiment, mirror.experiment_id, mirror.parent.info.run_id
+
+    def _open_store(self) -> "Store":
+        from research.tracking.store import Store
+
+        return Store(self._tracking.location, self._announce)
+
+    def _next(self) -> tuple[Any, ...]:
+        message = self._inbox.get()
+        if self._stopping.is_set():
+            raise _Abandoned
+        return message
+
+    def _announce(self, size: int) -> None:
+        if self._closing:
+            return
+        if self._stopping.is_set():
+            raise _Abandoned
+        self._reply("wait", PATIENCE + size / _SLOWEST_UPLOAD)
+
+    def _reply(self, *message: Any) -> None:
+        with suppress(OSError):  # the sweep is gone, which the other threads see too
+            self._replies.write(pickle.dumps(message))
+
+    def _close(self, status: str) -> None:
+        self._closing = True
+        with suppress(Exception):
+            for mirror in self._mirrors[-1:]:
+                mirror.close(status)
+
+    def _stop(self) -> None:
+        self._stopping.set()
+        self._inbox.put(("abandon",))
+        time.sleep(_GRACE)
+        os._exit(1)
+
+
+def describe(error: BaseException, uri: str) -> str:
+    """The first cause of `error`, on one line. The layers above it add only their own names."""
+    seen = {id(error)}
+    while (cause := error.__cause__ or (not error.__suppress_context__ and error.__context__)) and id(
+        cause
+    ) not in seen:
+        error = cause
+        seen.add(id(cause))
+    text = error.strerror if isinstance(error, ConnectionError) and error.strerror else str(error)
+    return " ".join(redact(text or type(error).__name__, uri).split())[:400].rstrip(".")
+
+
+def main() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the sweep decides what Ctrl-C means
+    replies = os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(2, 1)  # what a library prints must not land among the replies
+    source = sys.stdin.buffer
+    tracking, folder = pickle.load(source)
+    writer = Writer(tracking, folder, replies)
+    threading.Thread(target=writer.listen, args=(source,), daemon=True).start()
+    threading.Thread(target=writer.watch, args=(os.getppid(),), daemon=True).start()
+    writer.run()
+    os._exit(0)  # everything is committed, and unloading MLflow takes a second
