@@ -18,10 +18,14 @@ class Sizes:
     first: int = 1
     last: int = sys.maxsize // 2
 
+    def place(self, n: int) -> int:
+        """How many allowed sizes are below n."""
+        return bisect.bisect_left(range(self.first, self.last + 1), n, key=self.size)
+
     def nearest(self, n: int) -> list[int]:
         """[n] if it is allowed, or else the allowed sizes on either side of it."""
         ks = range(self.first, self.last + 1)
-        at = bisect.bisect_left(ks, n, key=self.size)
+        at = self.place(n)
         around = [self.size(k) for k in ks[max(at - 1, 0) : at + 1]]
         return [n] if n in around else around
 
@@ -46,7 +50,8 @@ def exactly(n: int) -> Sizes:
 
 def one_of(sizes: list[int]) -> Sizes:
     ordered = sorted(set(sizes))
-    return Sizes(" or ".join(map(str, ordered)), ordered.__getitem__, first=0, last=len(ordered) - 1)
+    text = ", ".join(map(str, ordered[:-1])) + " or " * (len(ordered) > 1) + str(ordered[-1])
+    return Sizes(text, ordered.__getitem__, first=0, last=len(ordered) - 1)
 
 
 @dataclass(frozen=True)

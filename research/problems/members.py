@@ -25,11 +25,18 @@ class Member:
     def definition(self) -> Definition:
         return find_definition(self.collection, self.name, self.options)
 
+    @property
+    def function(self) -> str:
+        return self.definition.function or self.name
+
     def sizes(self, nominal: list[int] | None) -> list[int]:
         """The size asked for, or else the suite's `nominal` sizes rounded up, or else the default."""
         definition = self.definition
         if self.n is not None:
-            definition.sizes.check(self.name, self.n)
+            if (
+                self.n != definition.default_n
+            ):  # a bridge may have to decode a problem to know its other sizes
+                definition.sizes.check(self.name, self.n)
             return [self.n]
         if nominal is not None:
             return [definition.sizes.nearest(n)[-1] for n in nominal]
@@ -48,22 +55,38 @@ def collections_of(suite: Mapping[str, Any]) -> set[str]:
 
 def list_members(suite: Mapping[str, Any]) -> list[Member]:
     """`suite` holds no unset keys."""
-    collection = choose_collection(suite["collection"]) if "collection" in suite else None
-    if "source" in suite and not is_reference(suite["source"]):
-        raise SettingError(f"problems.source must be file.py:name or module:name, not {suite['source']!r}.")
-    entries = [{"name": suite["source"]}] if "source" in suite else []
-    if "members" in suite:
-        entries += map(_entry, as_list(suite["members"], "problems.members"))
-    elif collection is not None:
-        filters = {key: suite[key] for key in COLLECTIONS[collection].filters if key in suite}
-        # A name in `only` is looked up among all, so that an unusable problem is refused with its reason.
-        if "only" in suite and not filters and not COLLECTIONS[collection].built_in:
-            return list_members({**suite, "members": suite["only"]})
-        entries += ({"name": name, "found": True} for name in COLLECTIONS[collection].names(**filters))
-    elif not entries:
+    if not suite.keys() & {"collection", "members", "source"}:
         raise SettingError("A suite needs `collection`, `members` or `source`.")
-    members = [member for entry in entries for member in _expand(entry, collection, suite)]
+    collection = choose_collection(suite["collection"]) if "collection" in suite else None
+    members: list[Member] = []
+    if "source" in suite:
+        if not is_reference(suite["source"]):
+            raise SettingError(
+                f"problems.source must be file.py:name or module:name, not {suite['source']!r}."
+            )
+        members += _expand(user.COLLECTION, suite["source"], {}, suite)
+    if "members" in suite:
+        for entry in map(_entry, as_list(suite["members"], "problems.members")):
+            text = entry.pop("name")
+            home, name = (user.COLLECTION, text) if is_reference(text) else locate(text, collection)
+            members += _expand(home, name, entry, suite)
+    elif collection is not None:
+        for name in _whole(collection, suite):
+            members += _expand(collection, name, {}, suite)
+    if "classification" in suite and "members" in suite:
+        raise SettingError(
+            "problems.classification narrows a whole collection, so it cannot go with members."
+        )
     return _pick(members, suite["only"]) if "only" in suite else members
+
+
+def _whole(collection: str, suite: Mapping[str, Any]) -> list[str]:
+    home = COLLECTIONS[collection]
+    filters = {key: suite[key] for key in home.filters if key in suite}
+    if home.built_in or filters or "only" not in suite:
+        return home.usable(**filters)
+    # The others need not be examined, and one that is constrained is refused with that reason.
+    return [locate(str(name), collection)[1] for name in as_list(suite["only"], "problems.only")]
 
 
 def _entry(member: Any) -> dict[str, Any]:
@@ -73,21 +96,17 @@ def _entry(member: Any) -> dict[str, Any]:
     return entry
 
 
-def _expand(entry: dict[str, Any], collection: str | None, suite: Mapping[str, Any]) -> Iterator[Member]:
-    text = entry["name"]
-    if is_reference(text):
-        collection, name, keys = user.COLLECTION, text, ()
-    else:
-        collection, name = (collection, text) if entry.pop("found", False) else locate(text, collection)
-        keys = COLLECTIONS[collection].options
-    for key in entry.keys() - {"name", "n", *keys}:
-        raise unknown(key, ["name", "n", *keys], f"key of the member {text}:")
-    asked = suite.get("n", entry.get("n"))
-    for n in [None] if asked is None else size_list(asked, "n"):
+def _expand(collection: str, name: str, own: Mapping[str, Any], suite: Mapping[str, Any]) -> Iterator[Member]:
+    """A member at each size asked for. The suite's settings override the member's `own`, as `n=` must."""
+    keys = ("n",) if collection == user.COLLECTION else ("n", *COLLECTIONS[collection].options)
+    for key in own.keys() - set(keys):
+        raise unknown(key, ["name", *keys], f"key for the member {name}:")
+    options = {key: value for key in keys if (value := suite.get(key, own.get(key))) is not None}
+    sizes = size_list(options.pop("n"), "n") if "n" in options else [None]
+    for n in sizes:
         if collection == user.COLLECTION:
-            yield from _users(text, n, suite)
+            yield from _users(name, n, suite)
         else:
-            options = {key: value for key in keys if (value := entry.get(key, suite.get(key))) is not None}
             yield Member(collection, name, options, n)
 
 
@@ -103,19 +122,12 @@ def _users(source: str, n: int | None, suite: Mapping[str, Any]) -> Iterator[Mem
 
 def _pick(members: list[Member], only: Any) -> list[Member]:
     """Those that `only` names, in the suite's order. A function's name picks all its cases."""
+    spellings = [{fold(member.name), fold(f"{member.collection}/{member.name}")} for member in members]
     picked: set[int] = set()
     for wanted in as_list(only, "problems.only"):
-        key = fold(wanted)
-        found = {
-            at for at, m in enumerate(members) if key in (fold(m.name), fold(f"{m.collection}/{m.name}"))
-        } or {
-            at
-            for at, m in enumerate(members)
-            if m.collection in COLLECTIONS
-            and COLLECTIONS[m.collection].built_in
-            and key == fold(m.definition.function)
-        }
-        if not found or not key:
+        found = {at for at, names in enumerate(spellings) if fold(wanted) in names}
+        found = found or {at for at, member in enumerate(members) if fold(wanted) == fold(member.function)}
+        if not found:
             raise unknown(wanted, {member.name for member in members}, "problem")
         picked |= found
     return [members[at] for at in sorted(picked)]

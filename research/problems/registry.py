@@ -4,6 +4,7 @@ import functools
 from collections.abc import Mapping
 from dataclasses import dataclass
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 from research.errors import SettingError, choose, fold, unknown
@@ -15,7 +16,8 @@ class Collection:
     """A module that is imported on first use.
 
     The module has `DEFINITIONS`, by name. One whose definitions take options, or are costly to make, has
-    `names(**filters)` and `define(name, **options)` instead.
+    `names()` and `define(name, **options)` instead. A bridge also has `usable(**filters)`, since not all
+    that it names is unconstrained.
     """
 
     module: str
@@ -24,13 +26,19 @@ class Collection:
     filters: tuple[str, ...] = ()  # settings that narrow the list of names
     built_in: bool = True
 
-    def names(self, **filters: Any) -> list[str]:
-        module = import_module(f"research.problems.{self.module}")
-        return list(module.DEFINITIONS) if hasattr(module, "DEFINITIONS") else module.names(**filters)
+    def names(self) -> list[str]:
+        module = self._load()
+        return list(module.DEFINITIONS) if hasattr(module, "DEFINITIONS") else module.names()
+
+    def usable(self, **filters: Any) -> list[str]:
+        return self.names() if self.built_in else self._load().usable(**filters)
 
     def define(self, name: str, **options: Any) -> Definition:
-        module = import_module(f"research.problems.{self.module}")
+        module = self._load()
         return module.DEFINITIONS[name] if hasattr(module, "DEFINITIONS") else module.define(name, **options)
+
+    def _load(self) -> ModuleType:
+        return import_module(f"research.problems.{self.module}")
 
 
 COLLECTIONS: Mapping[str, Collection] = {
@@ -38,6 +46,14 @@ COLLECTIONS: Mapping[str, Collection] = {
     "pytlak": Collection("pytlak", "the cases of Pytlak's Table 1"),
     "scfr": Collection("scfr", "the functions that Al-Saidi and Al-Baali name"),
     "dai_kou": Collection("dai_kou", "Dai and Kou's random quadratics", options=("form",)),
+    "pycutest": Collection(
+        "bridges.pycutest",
+        "all of CUTEst, if it is installed",
+        options=("sif",),
+        filters=("classification",),
+        built_in=False,
+    ),
+    "s2mpj": Collection("bridges.s2mpj", "CUTEst translated to Python; slow", built_in=False),
 }
 
 
@@ -51,10 +67,11 @@ def locate(name: str, collection: str | None = None) -> tuple[str, str]:
     if slash:
         collection = next((known for known in COLLECTIONS if fold(known) == fold(prefix)), None)
     if collection is not None:
+        names = COLLECTIONS[collection].names()
         try:
-            return collection, choose(bare, COLLECTIONS[collection].names(), f"{collection} problem")
+            return collection, choose(bare, names, f"{collection} problem")
         except SettingError as error:
-            if not (found := _homes(bare)) or not COLLECTIONS[collection].built_in:
+            if not (found := _homes(bare)):
                 raise
             raise SettingError(f"{error} There is also {' and '.join(found)}.") from None
     if found := _homes(bare):

@@ -6,14 +6,14 @@ from typing import Any
 
 from research.errors import SettingError, unknown
 from research.problems.instance import Instance, build_problem
-from research.problems.members import collections_of, list_members
+from research.problems.members import Member, collections_of, list_members
 from research.problems.registry import COLLECTIONS
 from research.problems.starts import ROUNDING_LEVEL
-from research.problems.values import MAX_INSTANCES, real, seed_list, size_list, whole
+from research.problems.values import MAX_INSTANCES, MAX_N, real, seed_list, size_list, whole
 
 __all__ = ["Instance", "build_problem", "problem_keys", "select_instances"]
 
-_KEYS = {"name", "collection", "members", "source", "only", "n", "sizes", "seeds"}
+_KEYS = {"name", "collection", "members", "source", "only", "n", "sizes", "min_n", "max_n", "seeds"}
 _START_KEYS = {"start_scale", "perturbation", "starts"}
 
 
@@ -35,24 +35,19 @@ def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
     seeds = seed_list(suite.get("seeds", 0), "problems.seeds")
 
     members = list_members(suite)
-    if not members:
-        raise SettingError("No problem is left by the settings of `problems`.")
     if "only" not in suite and seeds != [0] and not any(member.definition.seeded for member in members):
         raise SettingError(
             "A seed was given, but no chosen problem is random. For random starts, set `starts` instead."
         )
-    cases = [
-        (member, n, seeds if member.definition.seeded else [0])
-        for member in members
-        for n in member.sizes(nominal)
-    ]
+    sized = _within_limits([(member, n) for member in members for n in member.sizes(nominal)], suite)
+    cases = [(member, n, seeds if member.definition.seeded else [0]) for member, n in sized]
     count = sum(len(case[2]) for case in cases) * (starts + 1)
     if count > MAX_INSTANCES:
         raise SettingError(f"The suite has {count:,} instances, and the limit is {MAX_INSTANCES:,}.")
 
     instances: dict[tuple[str, str, int, int, int], Instance] = {}
     for member, n, own_seeds in cases:
-        options, version = json.dumps(member.options, sort_keys=True), member.definition.version
+        options, version = _as_json(member.options), member.definition.version
         for seed in own_seeds:
             for start in range(starts + 1):
                 row = member.collection, member.name, n, seed, start
@@ -63,6 +58,24 @@ def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
                         f"{first.options} and {options}. The results could not tell them apart."
                     )
     return list(instances.values())
+
+
+def _as_json(options: Mapping[str, Any]) -> str:
+    """Mappings of any type, and NumPy's numbers, become plain ones."""
+    return json.dumps(
+        options, sort_keys=True, default=lambda v: dict(v) if isinstance(v, Mapping) else v.item()
+    )
+
+
+def _within_limits(sized: list[tuple[Member, int]], suite: Mapping[str, Any]) -> list[tuple[Member, int]]:
+    smallest = whole(suite.get("min_n", 1), "problems.min_n", 1, MAX_N)
+    largest = whole(suite.get("max_n", MAX_N), "problems.max_n", 1, MAX_N)
+    kept = [(member, n) for member, n in sized if smallest <= n <= largest]
+    if not kept:
+        sizes = [n for _, n in sized]
+        found = f"The sizes run from {min(sizes)} to {max(sizes)}." if sizes else "The suite is empty."
+        raise SettingError(f"No problem is left between problems.min_n and problems.max_n. {found}")
+    return kept
 
 
 def _perturbed_starts(suite: Mapping[str, Any]) -> tuple[int, float]:

@@ -1,0 +1,1 @@
+"""Problems that other packages evaluate. Private: see `research.__all__`."""
