@@ -16,7 +16,7 @@ from numba.extending import intrinsic, lower_builtin, models, register_model, ty
 WIDTH = 8
 Lanes = Any  # for annotations: the type exists only in compiled code
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
+DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INT = ir.IntType(32)
 
 
@@ -31,22 +31,22 @@ _lanes = _LanesType()
 @register_model(_LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: Any) -> None:
-        super().__init__(manager, kind, _DOUBLES)
+        super().__init__(manager, kind, DOUBLES)
 
 
-def _broadcast(builder: Any, scalar: Any) -> Any:
+def broadcast(builder: Any, scalar: Any) -> Any:
     empty = ir.Constant(ir.VectorType(scalar.type, WIDTH), ir.Undefined)
     first = builder.insert_element(empty, scalar, _INT(0))
     return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT, WIDTH), None))
 
 
 def _as_lanes(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    return value if kind == _lanes else _broadcast(builder, context.cast(builder, value, kind, types.float64))
+    return value if kind == _lanes else broadcast(builder, context.cast(builder, value, kind, types.float64))
 
 
 def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     data = context.make_array(signature.args[0])(context, builder, arguments[0]).data
-    return builder.bitcast(builder.gep(data, [arguments[1]]), _DOUBLES.as_pointer())
+    return builder.bitcast(builder.gep(data, [arguments[1]]), DOUBLES.as_pointer())
 
 
 def _is_vector(kind: Any) -> bool:
@@ -56,7 +56,7 @@ def _is_vector(kind: Any) -> bool:
 @intrinsic
 def splat(typing: Any, value: Any) -> Any:
     """`value` in every lane."""
-    return _lanes(types.float64), lambda context, builder, _, arguments: _broadcast(builder, arguments[0])
+    return _lanes(types.float64), lambda context, builder, _, arguments: broadcast(builder, arguments[0])
 
 
 @intrinsic
@@ -75,11 +75,11 @@ def load_part(typing: Any, array: Any, start: Any, count: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = _pointer(context, builder, signature, arguments)
-        count = _broadcast(builder, arguments[2])
+        count = broadcast(builder, arguments[2])
         mask = builder.icmp_signed("<", ir.Constant(count.type, list(range(WIDTH))), count)
-        kind = ir.FunctionType(_DOUBLES, [pointer.type, _INT, mask.type, _DOUBLES])
+        kind = ir.FunctionType(DOUBLES, [pointer.type, _INT, mask.type, DOUBLES])
         masked = cgutils.get_or_insert_function(builder.module, kind, "llvm.masked.load.v8f64.p0")
-        return builder.call(masked, [pointer, _INT(8), mask, ir.Constant(_DOUBLES, None)])
+        return builder.call(masked, [pointer, _INT(8), mask, ir.Constant(DOUBLES, None)])
 
     return (_lanes(array, types.intp, types.intp), emit) if _is_vector(array) else None
 
@@ -104,7 +104,7 @@ def max_abs(typing: Any, largest: Any, values: Any) -> Any:
     """max(largest, |values|) in each lane. A NaN among the values is passed over."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES])
+        kind = ir.FunctionType(DOUBLES, [DOUBLES])
         absolute = cgutils.get_or_insert_function(builder.module, kind, "llvm.fabs.v8f64")
         return _larger(builder, arguments[0], builder.call(absolute, [arguments[1]]))
 

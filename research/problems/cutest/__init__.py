@@ -1,0 +1,12 @@
+"""The 72 CUTEst problems that Li and Yuan solve. Private: see `research.__all__`.
+
+The collection is by Gould, Orban and Toint. Each problem is written from the mathematics of its SIF file as
+of January 2015, slips included, and has that file's default size. In the formulas, (a, b, c, ...) stands for
+(xᵢ, xᵢ₊₁, xᵢ₊₂, ...), and a sum with no range runs over every i for which its variables exist.
+"""
+
+from research.problems.cutest import arrowheads, chains, coupled, dixmaan, quadratics  # noqa: F401
+from research.problems.cutest.registry import CUTEST
+from research.problems.definition import Definition
+
+DEFINITIONS: dict[str, Definition] = dict(sorted(CUTEST.items()))
