@@ -1,5 +1,6 @@
 """The Problem type, and the compiled form that built-in objectives take."""
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -59,7 +60,9 @@ class Problem:
             if not callable(fun):
                 raise SettingError(f"fun must be a function or a Problem, not {type(fun).__name__}.")
             if jac is not True and not callable(jac):
-                raise SettingError("A gradient is needed: pass jac=function, or jac=True if fun returns (f, g).")
+                raise SettingError(
+                    "A gradient is needed: pass jac=function, or jac=True if fun returns (f, g)."
+                )
         if (residuals is None) != (jacobian is None):
             raise SettingError("residuals and jacobian must be given together.")
         self.name = name
@@ -96,6 +99,11 @@ class Problem:
         if not isinstance(pair, tuple | list) or len(pair) != 2:
             raise SettingError("With jac=True, fun must return the pair (f, g).")
         return _as_value(pair[0]), self._as_gradient(pair[1])
+
+    def _starting_at(self, x0: Vector) -> "Problem":
+        problem = copy.copy(self)
+        problem.x0 = self._point(x0)
+        return problem
 
     @property
     def _is_quadratic(self) -> bool:

@@ -1,0 +1,4 @@
+# Backtracking.
+name: armijo
+function: research.line_searches.armijo:armijo
+own_trial: constant

@@ -1,0 +1,4 @@
+# Steps chosen in advance.
+name: fixed
+function: research.line_searches.fixed:fixed
+needs_descent: false

@@ -1,0 +1,3 @@
+# The weak Wolfe conditions.
+name: wolfe
+function: research.line_searches.wolfe:wolfe

@@ -1,0 +1,4 @@
+# Hestenes and Stiefel.
+name: hs
+function: research.directions.classic:hs
+line_search: strong_wolfe

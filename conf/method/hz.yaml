@@ -1,0 +1,4 @@
+# Hager and Zhang, without truncation or restarts.
+name: hz
+function: research.directions.hager_zhang:hz
+line_search: hager_zhang

@@ -1,0 +1,177 @@
+"""The approximate Wolfe search of Hager and Zhang, "Algorithm 851: CG_DESCENT".
+
+Departures:
+- The parabola is fitted on the first iteration too.
+- A step with a value or slope that is not finite is too long.
+- If the ordinary Wolfe conditions cannot be met, the approximate ones come on and the search is run again.
+"""
+
+import math
+from typing import Annotated, NamedTuple
+
+from research.kernels.jit import compiled, inlined
+from research.line_searches.interpolation import parabola, secant
+from research.line_searches.line import (
+    FAILED,
+    MAX_TRIALS,
+    Line,
+    Point,
+    is_finite,
+    origin,
+    phi,
+    phi_prime,
+    probe,
+)
+
+Delta = Annotated[float, "(0, 0.5)"]
+Sigma = Annotated[float, "(0, 1)"]
+Epsilon = Annotated[float, "[0, inf)"]
+DELTA, SIGMA, EPSILON = 0.1, 0.9, 1e-6
+
+# Places in `line.memory`: the weighted mean of |f|, its weight, and whether approximate Wolfe is on.
+_MEAN, _WEIGHT, _APPROXIMATE = 0, 1, 2
+
+
+class _Test(NamedTuple):
+    reference: float  # the value that sufficient decrease is measured from
+    delta: float
+    sigma: float
+    ceiling: float  # φ(0) + ε
+    approximate: bool
+
+
+def hager_zhang(
+    line: Line,
+    trial: float,
+    delta: Delta = DELTA,
+    sigma: Sigma = SIGMA,
+    epsilon: Epsilon = EPSILON,
+    approximate: bool = True,
+) -> float:
+    """The Wolfe conditions, or once f settles, σφ′(0) ≤ φ′(a) ≤ (2δ − 1)φ′(0) with φ(a) ≤ φ(0) + ε."""
+    return search_below(line, trial, line.f0, delta, sigma, epsilon, approximate)
+
+
+@compiled
+def search_below(
+    line: Line, trial: float, reference: float, delta: float, sigma: float, epsilon: float, approximate: bool
+) -> float:
+    memory = line.memory
+    change = abs(line.f0 - line.last_f0) if line.k > 0 else math.inf
+    if approximate and change <= 1e-3 * memory[_MEAN]:
+        memory[_APPROXIMATE] = 1.0
+    memory[_WEIGHT] = 0.7 * memory[_WEIGHT] + 1.0
+    memory[_MEAN] += (abs(line.f0) - memory[_MEAN]) / memory[_WEIGHT]
+
+    fitted = False
+    if change > 1e-12 * abs(line.f0):  # I1. Below this, values are too noisy for a parabola.
+        value = phi(line, 0.1 * trial)
+        minimiser = parabola(origin(line), 0.1 * trial, value)
+        if value < line.f0 and minimiser < math.inf:
+            trial, fitted = minimiser, True
+
+    while True:
+        test = _Test(reference, delta, sigma, line.f0 + epsilon * memory[_MEAN], memory[_APPROXIMATE] != 0.0)
+        done, a, b = _bracket(line, test, trial, fitted)
+        step = b.step if done else _shrink(line, test, a, b)
+        if step > 0.0 or test.approximate or not approximate:
+            return step
+        memory[_APPROXIMATE] = 1.0
+
+
+@inlined
+def _accepts(line: Line, test: _Test, point: Point) -> bool:
+    if not (is_finite(point) and point.slope >= test.sigma * line.slope0):
+        return False
+    if point.value <= test.reference + test.delta * point.step * line.slope0:  # T1
+        return True
+    rises_little = point.value <= test.ceiling and point.slope <= (2.0 * test.delta - 1.0) * line.slope0
+    return test.approximate and rises_little  # T2
+
+
+@inlined
+def _is_short(test: _Test, point: Point) -> bool:
+    return is_finite(point) and point.slope < 0.0 and point.value <= test.ceiling
+
+
+@inlined
+def _is_rising(slope: float) -> bool:
+    return 0.0 <= slope < math.inf
+
+
+# Each phase returns (done, a, b). If done, b.step is the answer, or NaN. If not, φ′(a) < 0 ≤ φ′(b).
+_Outcome = tuple[bool, Point, Point]
+_NOWHERE = Point(FAILED, math.nan, math.nan)
+
+
+@inlined
+def _bracket(line: Line, test: _Test, step: float, may_accept: bool) -> _Outcome:
+    """B0 to B3."""
+    a = origin(line)
+    for _ in range(MAX_TRIALS):
+        slope = phi_prime(line, step)
+        if _is_rising(slope) and not may_accept:
+            return False, a, Point(step, math.nan, slope)  # the value at this end is never needed
+        point = Point(step, phi(line, step), slope)
+        if may_accept and _accepts(line, test, point):
+            return True, a, point
+        if _is_rising(slope):
+            return False, a, point
+        if not _is_short(test, point):
+            return _bisect(line, test, origin(line), point)
+        a = point
+        step *= 5.0
+    return True, a, _NOWHERE
+
+
+@compiled
+def _bisect(line: Line, test: _Test, a: Point, b: Point) -> _Outcome:
+    """U3: b is too high, though φ still falls there."""
+    for _ in range(MAX_TRIALS):
+        step = 0.5 * (a.step + b.step)
+        if not a.step < step < b.step:
+            break
+        point = probe(line, step)
+        if _accepts(line, test, point):
+            return True, a, point
+        if _is_rising(point.slope):
+            return False, a, point
+        if _is_short(test, point):
+            a = point
+        else:
+            b = point
+    return True, a, _NOWHERE
+
+
+@compiled
+def _update(line: Line, test: _Test, a: Point, b: Point, step: float) -> _Outcome:
+    """U0 to U3."""
+    if not a.step < step < b.step:
+        return False, a, b
+    point = probe(line, step)
+    if _accepts(line, test, point):
+        return True, a, point
+    if _is_rising(point.slope):
+        return False, a, point
+    if _is_short(test, point):
+        return False, point, b
+    return _bisect(line, test, a, point)
+
+
+@inlined
+def _shrink(line: Line, test: _Test, a: Point, b: Point) -> float:
+    """L1 to L3, with the double secant step S1 to S4."""
+    for _ in range(MAX_TRIALS):
+        old_a, old_b = a, b
+        step = secant(a, b)
+        done, a, b = _update(line, test, a, b, step)
+        if not done and step in (a.step, b.step):
+            step = secant(old_b, b) if step == b.step else secant(old_a, a)
+            done, a, b = _update(line, test, a, b, step)
+        if not done and b.step - a.step > 0.66 * (old_b.step - old_a.step):
+            done, a, b = _update(line, test, a, b, 0.5 * (a.step + b.step))
+        if done:
+            return b.step
+        if (a.step, b.step) == (old_a.step, old_b.step):
+            break
+    return FAILED

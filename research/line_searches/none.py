@@ -1,0 +1,18 @@
+"""No search: the whole step, as in Dai and Kou, "A Barzilai-Borwein conjugate gradient method", section 4.3."""
+
+from research.line_searches.exact import TOLERANCE, minimise
+from research.line_searches.line import Line, phi, phi_prime
+
+
+def none(line: Line, trial: float, safeguard: bool = False) -> float:
+    """Takes step 1, or the Cauchy step along a first or restarted direction, which has no length of its own.
+
+    With `safeguard`, a step that does not lower f gives way to an exact search, which `nls` counts.
+    """
+    if line.restarted:
+        return minimise(line, trial, TOLERANCE)
+    phi_prime(line, 1.0)
+    if safeguard and not phi(line, 1.0) < line.f0:
+        line.nls += 1
+        return minimise(line, 1.0, TOLERANCE)
+    return 1.0

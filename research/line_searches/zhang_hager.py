@@ -1,0 +1,29 @@
+"""The nonmonotone conditions of Zhang and Hager: (2.15) and (2.16) in Li and Yuan.
+
+Li and Yuan give no procedure, but say that theirs follows CG_DESCENT. So this is the Hager–Zhang search, with
+sufficient decrease measured from C. With `approximate` off, every step meets (2.15) and (2.16) as printed.
+"""
+
+from typing import Annotated
+
+from research.line_searches.hager_zhang import DELTA, EPSILON, SIGMA, Delta, Epsilon, Sigma, search_below
+from research.line_searches.line import Line
+
+C, Q = 3, 4  # places in `line.memory`, after those of the Hager–Zhang search
+
+
+def zhang_hager(
+    line: Line,
+    trial: float,
+    delta: Delta = DELTA,
+    sigma: Sigma = SIGMA,
+    eta: Annotated[float, "[0, 1]"] = 0.85,
+    epsilon: Epsilon = EPSILON,
+    approximate: bool = True,
+) -> float:
+    """φ(a) ≤ C + δaφ′(0) and φ′(a) ≥ σφ′(0), where C is a mean of past values that forgets at rate 1 − η."""
+    memory = line.memory
+    past = eta * memory[Q]  # Q starts at 0, so C₁ = f₁ and Q₁ = 1
+    memory[Q] = past + 1.0
+    memory[C] = (past * memory[C] + line.f0) / memory[Q]
+    return search_below(line, trial, memory[C], delta, sigma, epsilon, approximate)

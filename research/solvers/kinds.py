@@ -1,0 +1,61 @@
+"""The kinds of function that a method can be. A function without one of these marks is a scalar rule."""
+
+from collections.abc import Callable
+from enum import Enum
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Any, TypeVar
+
+from research.errors import SettingError
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class Kind(Enum):
+    rule = "rule(s, ...) returns β or three coefficients"
+    vector = "direction(run, ...) is compiled, and writes d"
+    python = "direction(problem, x, g, searched, ...) returns d"
+    outside = "solver(task, ...) runs its own loop and returns x"
+
+
+def kind_of(function: Callable[..., Any]) -> Kind:
+    return getattr(function, "_kind", Kind.rule)
+
+
+def _mark(function: Function, **marks: Any) -> Function:
+    vars(function).update(marks)
+    return function
+
+
+def outside_solver(function: Function) -> Function:
+    """Marks `function(task, **parameters)` as a whole solver, to be run as a baseline. See docs/tutorial.md."""
+    return _mark(function, _kind=Kind.outside)
+
+
+def imports(module: str, extra: str | None = None) -> Callable[[Function], Function]:
+    """Names the module that a baseline imports when it runs, and the extra that installs it."""
+    return lambda function: _mark(function, _imports=(module, extra))
+
+
+def check_installed(function: Callable[..., Any]) -> None:
+    module, extra = getattr(function, "_imports", (None, None))
+    if module and extra and find_spec(module) is None:
+        raise SettingError(f"{function.__name__} needs {module}. In a clone, run: pip install '.[{extra}]'")
+
+
+def load_imports(function: Callable[..., Any]) -> None:
+    if hasattr(function, "_imports"):
+        import_module(function._imports[0])
+
+
+def python_direction(function: Function) -> Function:
+    return _mark(function, _kind=Kind.python)
+
+
+def vector_direction(store_size: Callable[..., int]) -> Callable[[Function], Function]:
+    """`store_size(padded n, **parameters)` is the number of doubles that the direction keeps."""
+    return lambda function: _mark(function, _kind=Kind.vector, _store_size=store_size)
+
+
+def store_size(function: Callable[..., Any], size: int, parameters: dict[str, Any]) -> int:
+    return function._store_size(size, **parameters) if kind_of(function) is Kind.vector else 0  # type: ignore[attr-defined]
