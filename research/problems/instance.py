@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from research.errors import SettingError
 from research.problems import user
 from research.problems.costs import SLOWNESS
 from research.problems.definition import Definition
@@ -77,6 +78,11 @@ class Instance:
 
 def build_problem(instance: Instance) -> Problem:
     definition = instance.definition
+    if definition.version != instance.version:
+        raise SettingError(
+            f"{instance.collection}/{instance.name} is not the problem that was planned: "
+            f"its version was {instance.version}, and here it is {definition.version}."
+        )
     arguments = (instance.n, instance.seed) if definition.seeded else (instance.n,)
     problem = copy.copy(definition.build(*arguments))  # a user's own object must keep its start
     with np.errstate(over="ignore", invalid="ignore"):

@@ -46,6 +46,7 @@ COLLECTIONS: Mapping[str, Collection] = {
     "pytlak": Collection("pytlak", "the cases of Pytlak's Table 1"),
     "scfr": Collection("scfr", "the functions that Al-Saidi and Al-Baali name"),
     "dai_kou": Collection("dai_kou", "Dai and Kou's random quadratics", options=("form",)),
+    "fits": Collection("fits", "classic nonlinear regressions"),
     "pycutest": Collection(
         "bridges.pycutest",
         "all of CUTEst, if it is installed",

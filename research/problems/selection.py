@@ -52,6 +52,7 @@ def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
             for start in range(starts + 1):
                 row = member.collection, member.name, n, seed, start
                 instance = Instance(*row, scale, perturbation if start else 0.0, options, version)
+                vars(instance)["definition"] = member.definition  # spares each instance the look-up
                 if (first := instances.setdefault(row, instance)) != instance:
                     raise SettingError(
                         f"The suite has {member.collection}/{member.name} at n = {n} twice, with "

@@ -23,9 +23,9 @@ from filelock import FileLock
 from research.errors import SettingError
 from research.files import cache_folder
 from research.kernels.cache import digest
-from research.problems.bridges.sif import Parameters, SifFile, decoder_options, load_pycutest
+from research.problems.bridges.sif import Parameters, SifFile, load_pycutest, write_sif
 
-_BUILD = "import sys, pycutest; pycutest.import_problem(sys.argv[1], 'built', sifOptions=sys.argv[2:])"
+_BUILD = "import sys, pycutest; pycutest.import_problem(sys.argv[1], 'built')"
 _LIBRARY = "_pycutestitf" + sysconfig.get_config_var("EXT_SUFFIX")
 _NEEDED = ("__init__.py", "OUTSDIF.d", _LIBRARY)
 _loading = threading.Lock()  # pycutest's set-up changes the working directory
@@ -59,9 +59,10 @@ def _build(sif: SifFile, parameters: Parameters, folder: Path) -> None:
     for leftover in folder.parent.glob(f"{folder.name}.partial*"):  # from a build that was killed
         shutil.rmtree(leftover, ignore_errors=True)
     with tempfile.TemporaryDirectory(prefix=f"{folder.name}.partial", dir=folder.parent) as scratch:
+        write_sif(sif, parameters, Path(scratch))
         done = subprocess.run(
-            [sys.executable, "-c", _BUILD, sif.path.stem, *decoder_options(parameters)],
-            env={**os.environ, "PYCUTEST_CACHE": scratch, "MASTSIF": str(sif.path.parent)},
+            [sys.executable, "-c", _BUILD, sif.path.stem],
+            env={**os.environ, "PYCUTEST_CACHE": scratch, "MASTSIF": scratch},
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,

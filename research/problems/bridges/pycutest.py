@@ -1,5 +1,6 @@
 """Any unconstrained problem of a CUTEst installation, through pycutest."""
 
+import contextlib
 import fnmatch
 import os
 import warnings
@@ -14,7 +15,7 @@ from numpy.typing import ArrayLike
 from research.errors import SettingError, choose
 from research.kernels.jit import Vector
 from research.problems.bridges.builds import load_build
-from research.problems.bridges.sif import Parameters, SifFile, free_variables, read_sif, sif_folder
+from research.problems.bridges.sif import Parameters, SifFile, free_variables, number, read_sif, sif_folder
 from research.problems.definition import Definition, Sizes, exactly
 from research.problems.problem import Problem
 from research.problems.values import as_list
@@ -85,9 +86,9 @@ def _checked(file: SifFile, sif: Any) -> Parameters:
     chosen = {}
     for typed, value in sif.items():
         key = choose(typed, file.parameters, f"{name} parameter")
-        values = file.parameters[key].values
+        values = {number(text): text for text in file.parameters[key].values}
         if isinstance(value, bool) or not isinstance(value, Real) or float(value) not in values:
-            listed = ", ".join(values[number] for number in sorted(values))
+            listed = ", ".join(text for _, text in sorted(values.items()))
             raise SettingError(f"{name}'s {key} cannot be {value!r}. Its SIF file lists {listed}.")
         chosen[key] = values[float(value)]
     return tuple(sorted(chosen.items()))
@@ -95,22 +96,36 @@ def _checked(file: SifFile, sif: Any) -> Parameters:
 
 def _sizes(file: SifFile, given: Parameters, default_n: int) -> tuple[Sizes, list[Parameters]]:
     """The sizes, and the parameters of each: those of the first unset integer parameter that changes n."""
-    for key, parameter in file.parameters.items():
-        if key in dict(given) or not parameter.is_integer or len(parameter.values) < 2:
-            continue
-        values = [parameter.values[number] for number in sorted(parameter.values)]
-        choices = [tuple(sorted([*given, (key, value)])) for value in values]
-        other = choices[values[0] == parameter.default]  # the cheapest to decode that is not the default
-        try:
-            if free_variables(file, other) == default_n:
-                continue
-        except SettingError:
-            continue  # it cannot be set alone, so only `sif` can set it
-        break
+    unset = {key: each for key, each in file.parameters.items() if each.is_integer and key not in dict(given)}
+    # A problem not classed as of variable size may have its size written into its Fortran.
+    for key, parameter in unset.items() if "-V-" in file.classification else ():
+        # Parameters that are listed in step, as ARGLINA's N and M are, move together.
+        layout = len(parameter.values), parameter.default
+        group = {name: each for name, each in unset.items() if (len(each.values), each.default) == layout}
+        places = {number(text): at for at, text in enumerate(parameter.values)}
+        places[number(parameter.values[parameter.default])] = parameter.default
+        ordered = [at for _, at in sorted(places.items())]
+        choices = [
+            tuple(sorted([*given, *((name, each.values[at]) for name, each in group.items())]))
+            for at in ordered
+        ]
+        first = _first_usable(file, choices, ordered.index(parameter.default), default_n)
+        if first is not None:
+            text = f"set by {key} = {', '.join(parameter.values[at] for at in ordered[first:])}"
+            choices = choices[first:]
+            break
     else:
         return exactly(default_n), [given]
-    text = f"the size for one of {key} = {', '.join(values)}"
-    return Sizes(text, lambda k: free_variables(file, choices[k]), 0, len(values) - 1), choices
+    return Sizes(text, lambda k: free_variables(file, choices[k]), 0, len(choices) - 1), choices
+
+
+def _first_usable(file: SifFile, choices: list[Parameters], default: int, default_n: int) -> int | None:
+    """Some files list a value too small to decode. None if the choices do not change n."""
+    for at, choice in enumerate(choices[: default + 2]):
+        with contextlib.suppress(SettingError):
+            if at != default:
+                return min(at, default) if free_variables(file, choice) != default_n else None
+    return None
 
 
 class _Bridged(Problem):

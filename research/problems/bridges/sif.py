@@ -44,8 +44,8 @@ def sif_folder() -> Path:
 
 @dataclass(frozen=True)
 class Parameter:
-    default: str
-    values: dict[float, str]  # each listed number, with its spelling
+    values: list[str]  # as listed, in the file's order
+    default: int  # a place in `values`
     is_integer: bool
 
 
@@ -70,23 +70,38 @@ def read_sif(name: str) -> SifFile:
 def _parse(path: Path, *stamp: int) -> SifFile:
     text = path.read_text(encoding="latin-1")
     cards = _PARAMETER.findall(text)
-    parameters = {
-        name: Parameter(
-            default, {_number(card[3]): card[3] for card in cards if card[2] == name}, kind == "I"
-        )
-        for mark, kind, name, default in cards
-        if mark == " "
-    }
+    parameters = {}
+    for name in (name for mark, _, name, _ in cards if mark == " "):
+        marks, kinds, _, values = zip(*(card for card in cards if card[2] == name), strict=True)
+        parameters[name] = Parameter(list(values), marks.index(" "), kinds[0] == "I")
     classification = _CLASSIFICATION.search(text)
     return SifFile(path, digest(text), classification[1].upper() if classification else "", parameters)
 
 
-def _number(text: str) -> float:
+def number(text: str) -> float:
+    """Reads Fortran's 1.0D-3 too."""
     return float(text.upper().replace("D", "E"))
 
 
-def decoder_options(parameters: Parameters) -> list[str]:
-    return ["-param", ",".join(f"{name}={value}" for name, value in parameters)] if parameters else []
+def write_sif(sif: SifFile, parameters: Parameters, folder: Path) -> Path:
+    """A copy in which the parameters' values are the defaults.
+
+    The decoder's -param is not used: it goes on with the default when it cannot set a parameter, and fails
+    on files that list two parameters in turn, as ODC does.
+    """
+    text = sif.path.read_text(encoding="latin-1")
+    if digest(text) != sif.digest:
+        raise SettingError(f"{sif.path} has changed since it was first read.")
+    lines = text.split("\n")
+    cards = {at: card for at, line in enumerate(lines) if (card := _PARAMETER.match(line))}
+    for name, value in parameters:
+        chosen = next(card.string for card in cards.values() if (card[3], card[4]) == (name, value))
+        for at, card in cards.items():
+            if (card[1], card[3]) == (" ", name):
+                lines[at] = " " + chosen[1:]
+    copy = folder / sif.path.name
+    copy.write_text("\n".join(lines), encoding="latin-1")
+    return copy
 
 
 def free_variables(sif: SifFile, parameters: Parameters) -> int:
@@ -105,15 +120,14 @@ def _decode(sif: SifFile, parameters: Parameters) -> Vector:
     decoder = Path(load_pycutest().system_paths.get_sifdecoder_path()).resolve()
     with tempfile.TemporaryDirectory() as folder:
         done = subprocess.run(
-            [decoder, *decoder_options(parameters), sif.path],
+            [decoder, write_sif(sif, parameters, Path(folder)).name],
             cwd=folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="latin-1",
         )
-    # The decoder only warns of a parameter that it did not set, and goes on with the default.
-    if done.returncode or "Failed to set" in done.stdout or "successfully decoded" not in done.stdout:
+    if done.returncode or "successfully decoded" not in done.stdout:
         raise SettingError(f"sifdecoder failed on {sif.path}: {' '.join(done.stdout.split())[-400:]}")
     counts = (re.findall(rf"There (?:is|are) +(\d+) +{what}", done.stdout) for what in _COUNTED)
     return np.array([sum(map(int, found)) for found in counts], dtype=np.float64)
