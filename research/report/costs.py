@@ -3,6 +3,7 @@
 In every such matrix inf is a failure and NaN is a solve that is not known: the two are never confused.
 """
 
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,13 +15,20 @@ from research.errors import SettingError
 INSTANCE_COLUMNS = ["collection", "problem", "n", "seed", "start"]
 
 
-def is_problem_key(key: str) -> bool:
+def is_problem_setting(key: str) -> bool:
     return key == "problems" or key.startswith("problems.")
 
 
 def instance_columns(table: pd.DataFrame) -> list[str]:
     """The columns that together say which instance a row is about."""
-    return [key for key in INSTANCE_COLUMNS if key in table] + [key for key in table if is_problem_key(key)]
+    return [key for key in INSTANCE_COLUMNS if key in table] + [
+        key for key in table if is_problem_setting(key)
+    ]
+
+
+def problem_key(name: str) -> str:
+    """The form in which problem names from different sources are compared."""
+    return re.sub(r"[\s_-]+", "_", name.casefold())
 
 
 def numbers(table: pd.DataFrame, column: str) -> pd.Series:
@@ -112,7 +120,7 @@ class Study:
 def shared(costs: pd.DataFrame) -> pd.DataFrame:
     """The instances that every configuration has a row for.
 
-    If there are none, the configurations that overlap least with the fullest one are left out until there are.
+    If there are none, the configurations that overlap least with the fullest one are left out.
     """
     known = costs.notna()
     if known.empty or known.all(axis=1).any():
@@ -136,7 +144,7 @@ def _instance_labels(instances: pd.DataFrame) -> pd.Series:
     labels = names
     for key in instances.columns.drop("problem"):
         texts = instances[key].map(value_text)
-        varies = texts.groupby(labels if is_problem_key(key) else names).transform("nunique") > 1
+        varies = texts.groupby(labels if is_problem_setting(key) else names).transform("nunique") > 1
         if varies.any():
             labels = labels.where(~varies, labels + f" {key.removeprefix('problems.')}=" + texts)
     return labels

@@ -4,29 +4,25 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_GREEK = dict(
-    zip(
-        "αβγδεϵζηθϑικλμνξπρσςτυφϕχψωΓΔΘΛΞΠΣΥΦΨΩ",
-        "alpha beta gamma delta varepsilon epsilon zeta eta theta vartheta iota kappa lambda mu nu xi pi rho "
-        "sigma varsigma tau upsilon varphi phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi "
-        "Psi Omega".split(),
-        strict=True,
-    )
+
+def _pairs(text: str) -> dict[str, str]:
+    """Each word is a character followed by the name of its LaTeX command."""
+    return {word[0]: word[1:] for word in text.split()}
+
+
+_MATH = _pairs(
+    "αalpha βbeta γgamma δdelta εvarepsilon ϵepsilon ζzeta ηeta θtheta ϑvartheta ιiota κkappa λlambda μmu "
+    "νnu ξxi πpi ρrho σsigma ςvarsigma τtau υupsilon φvarphi ϕphi χchi ψpsi ωomega ΓGamma ΔDelta ΘTheta "
+    "ΛLambda ΞXi ΠPi ΣSigma ΥUpsilon ΦPhi ΨPsi ΩOmega ≤leq ≥geq ≠neq ≈approx ×times ±pm ∞infty ‖Vert ·cdot "
+    "→to ∇nabla √surd ∂partial ∈in"
 )
-_SYMBOLS = dict(
-    zip(
-        "≤≥≠≈×±∞‖·→∇√∂∈",
-        "leq geq neq approx times pm infty Vert cdot to nabla surd partial in".split(),
-        strict=True,
-    )
-)
-_LETTERS = dict(zip("ßæÆœŒøØłŁı…§", "ss ae AE oe OE o O l L i ldots S".split(), strict=True))
+_LETTERS = _pairs("ßss æae ÆAE œoe ŒOE øo ØO łl ŁL ıi …ldots §S")
 # Everything here compiles with pdflatex in its default font encoding, with no package.
 _LATEX = {
     **{character: "\\" + character for character in "&%$#_{}"},
     **{character: f"${character}$" for character in "<>|"},
     **{character: f"{{{character}}}" for character in "[]*`"},  # `\\` would take [ or * as its own argument
-    **{character: f"$\\{name}$" for character, name in (_GREEK | _SYMBOLS).items()},
+    **{character: f"$\\{name}$" for character, name in _MATH.items()},
     **{character: f"\\{name}{{}}" for character, name in _LETTERS.items()},
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο‘’", "ABEZHIKMNOPTXo`'", strict=True)),
     **{character: f"$^{{{plain}}}$" for character, plain in zip("⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻", "0123456789+-", strict=True)},

@@ -15,6 +15,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+import matplotlib.ticker
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -105,7 +106,7 @@ def panels(
     *,
     columns: int = 1,
     size: tuple[float, float] = (4.1, 2.6),
-    left: float = 0.7,
+    left: float = 0.75,
     legend: dict[str, dict[str, Any]] | None = None,
 ) -> tuple[Figure, list[Axes]]:
     """A grid of axes of `size` inches each, above a legend that maps labels to line styles."""
@@ -125,7 +126,7 @@ def panels(
         y = height - (row + 1) * (above + size[1]) - row * below
         panel = figure.add_axes((x / width, y / height, size[0] / width, size[1] / height))
         panel.xaxis.set_label_coords(0.5, -0.25 / size[1])
-        panel.yaxis.set_label_coords((0.2 - left) / size[0], 0.5)
+        panel.yaxis.set_label_coords((0.28 - left) / size[0], 0.5)
         axes.append(panel)
     if legend:
         handles = [Line2D([], [], **style) for style in legend.values()]
@@ -144,12 +145,16 @@ def _distinct(labels: list[str]) -> list[str]:
     return [f"{label} #{at}" if counts[label] > 1 else label for at, label in enumerate(labels, 1)]
 
 
+def exponent_text(exponent: int) -> str:
+    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+
+
 def power_text(value: float) -> str:
     if 0.001 <= value < 1e5:
         return f"{value:g}"
     exponent = math.floor(math.log10(value) + 1e-9)
     mantissa = f"{value / 10.0**exponent:.2g}×"
-    return f"{'' if mantissa == '1×' else mantissa}10{str(exponent).translate(_SUPERSCRIPTS)}"
+    return ("" if mantissa == "1×" else mantissa) + exponent_text(exponent)
 
 
 def log_ticks(low: float, high: float, most: int = 6) -> list[float]:

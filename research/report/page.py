@@ -1,24 +1,47 @@
-"""The report of a sweep."""
+"""The report of a sweep: what it contains, and in which order."""
 
 from pathlib import Path
 
+from research.report import analysis_sections, record_sections
 from research.report.costs import Study
-from research.report.figures import render
-from research.report.profile_figure import profile_figure
-from research.report.profiles import performance_profile
 from research.report.ranking import rank_study
-from research.report.shell import Section, write_page
-from research.report.tables import Table
+from research.report.shell import Notice, Section, write_page
+from research.report.wording import counted
 from research.results import Results
 
 
 def write_report(results: Results, out: Path, gradient_weight: float = 1.0) -> Path:
     """Writes report.html, figures/ and tables/ in `out`, and returns the page's path."""
+    manifest = results.manifest
     study = Study(results.table, gradient_weight)
-    ranking = rank_study(study)
-    pictures = [
-        render(profile_figure(performance_profile(m.costs), m.name, list(ranking["config"])), f"profile_{m.name}")
-        for m in study.measures
-    ]
-    sections = [Section("Ranking", [Table("ranking", ranking)]), Section("Profiles", pictures)]
-    return write_page(out / "report.html", str(results.manifest.get("name", "Report")), "", sections)
+    notes = [Notice(str(note)) for note in manifest.get("notes") or []]
+    if study.configs:
+        ranking = rank_study(study)
+        order = ranking["config"].tolist()
+        headline, comparisons = analysis_sections.comparisons(study, order)
+        cautions = record_sections.cautions(study, manifest)
+        sections = [
+            Section(
+                "Summary", [headline, *notes, *cautions, analysis_sections.ranking_table(study, ranking)]
+            ),
+            analysis_sections.profiles(study, order),
+            analysis_sections.sensitivity(study, manifest.get("swept") or [], order),
+            comparisons,
+            analysis_sections.convergence(study, results.curves, order),
+            record_sections.failures(study),
+            record_sections.minima(study),
+            record_sections.instances(study, order),
+        ]
+    else:
+        sections = [Section("Summary", ["There are no results.", *notes])]
+    subtitle = " · ".join(
+        [
+            counted(len(study.configs), "configuration"),
+            counted(len(study.instances), "instance"),
+            f"{int(study.rows['success'].sum()):,} of {counted(len(study.rows), 'solve')} converged",
+        ]
+    )
+    title = str(manifest.get("name") or "Report")
+    return write_page(
+        Path(out) / "report.html", title, subtitle, [*sections, record_sections.provenance(manifest)]
+    )

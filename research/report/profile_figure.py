@@ -15,7 +15,7 @@ _MARKERS = 5
 
 @figure_style()
 def profile_figure(profile: Profile, xlabel: str, order: Sequence[str] | None = None) -> Figure:
-    """One staircase for each of the first MAX_LINES configurations in `order`, which also fixes their styles."""
+    """A staircase for each of the first MAX_LINES configurations in `order`, which fixes their styles."""
     order = list(profile.values.columns if order is None else order)[:MAX_LINES]
     styles = {config: line_style(at) for at, config in enumerate(order) if config in profile.values}
     figure, (axes,) = panels(legend=styles)

@@ -1,0 +1,156 @@
+import math
+import re
+from xml.etree import ElementTree
+
+import matplotlib as mpl
+import pandas as pd
+import pytest
+
+from research.errors import SettingError
+from research.report.figures import MAX_LINES, line_style
+from research.report.page import write_report
+from research.report.shell import Section, write_page
+from research.report.tables import Table
+from research.results import Results
+from tests.browser import page  # noqa: F401
+from tests.report.studies import FAILED, random_results, table_of
+
+LABELS = ["_hidden", "$\\frac{ $5", "<script>alert(1)</script>", "=β é 中\x07"]
+
+
+@pytest.fixture(scope="module")
+def report(tmp_path_factory):
+    results = random_results({label: {} for label in LABELS}, 12)
+    results.table.loc[0, "f"] = 7.0
+    results.table.loc[14, ["success", "status", "message"]] = [False, "error", "ZeroDivisionError in <rule>"]
+    results.table = results.table.drop(index=1)
+    results.manifest |= {
+        "name": "<i>study</i>",
+        "notes": ["Skipped 3 cells with δ ≥ σ."],
+        "command": "sweep tracking.uri=http://me:hunter2@127.0.0.1:5000",
+        "provenance": {"git": {"commit": "abc123"}},
+    }
+    settings = dict(mpl.rcParams)
+    path = write_report(results, tmp_path_factory.mktemp("report"))
+    assert dict(mpl.rcParams) == settings
+    return path
+
+
+def test_the_page_states_what_a_reader_needs(report):
+    html = report.read_text(encoding="utf-8")
+    for statement in (
+        "Skipped 3 cells with δ ≥ σ.",
+        "the floor on costs is 1.",
+        "1 row missing, and not counted as failed",
+        "different minima on 1 instance: P1",
+        "ZeroDivisionError in &lt;rule&gt;",
+        "_hidden ranks first. It is measurably better than",
+        "commit=abc123",
+    ):
+        assert statement in html
+    assert "hunter2" not in html
+
+
+def test_every_link_leads_to_a_file(report):
+    links = re.findall(r'href="((?:figures|tables)/[^"]+)"', report.read_text(encoding="utf-8"))
+    assert sorted(links) == sorted(
+        path.relative_to(report.parent).as_posix() for path in report.parent.glob("*/*")
+    )
+    names = {
+        "profile_iterations",
+        "profile_evaluations",
+        "profile_time",
+        "data_profile",
+        "log_ratios",
+        "convergence",
+    }
+    assert {path.stem for path in report.parent.glob("figures/*.pdf")} == names
+    assert b"/Type3" not in (report.parent / "figures" / "profile_time.pdf").read_bytes()
+
+
+def test_labels_stay_text_in_figures(report):
+    svg = ElementTree.parse(report.parent / "figures" / "profile_time.svg")
+    assert {label.replace("\x07", " ") for label in LABELS} <= {
+        node.text for node in svg.iterfind(".//{*}text")
+    }
+
+
+def test_lines_differ_without_colour():
+    styles = [line_style(at) for at in range(MAX_LINES)]
+    assert (
+        len({style["linestyle"] for style in styles})
+        == len({style["marker"] for style in styles})
+        == MAX_LINES
+    )
+
+
+def test_in_a_browser_the_page_stands_alone_and_its_tables_sort(report, page):  # noqa: F811
+    requests = []
+    page.on("request", lambda request: request.url.startswith("data:") or requests.append(request.url))
+    page.set_content(report.read_text(encoding="utf-8"))
+    assert page.inner_text("h1") == "<i>study</i>"
+    assert page.locator("script").count() == 1
+    assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 6
+
+    def column():
+        return page.locator("#table-instances td:nth-child(3)").all_inner_texts()
+
+    before = column()
+    costs = sorted((cell for cell in before if cell.isdigit()), key=int)
+    assert costs != sorted(costs)  # so sorting them as text would be noticed
+    heading = page.locator("#table-instances th:nth-child(3) button")
+    heading.click()
+    assert column() == [*costs, ""]
+    heading.click()
+    assert column() == [*reversed(costs), ""]
+    assert requests == page.errors == []
+
+
+@pytest.mark.parametrize(
+    ("table", "statement"),
+    [
+        (table_of({"a": [3]}), "There is one configuration"),
+        (table_of({"a": [2, 3] * 4, "b": [3, 2] * 4}), "it cannot be told apart from b"),
+        (table_of({"a": [FAILED], "b": [FAILED]}), "No solve converged"),
+        (
+            table_of({"a": [FAILED]}).assign(nit=math.nan, nfev=math.nan, seconds=math.nan),
+            "No solve converged",
+        ),
+        (table_of({"a": [3]})[:0], "There are no results"),
+        (table_of({"a": [1, None], "b": [None, 1]})[["config", "problem", "success", "nit"]], "share none"),
+    ],
+)
+def test_thin_results_still_give_a_report(table, statement, tmp_path):
+    assert statement in write_report(Results(table, {"swept": ["method"]}), tmp_path).read_text(
+        encoding="utf-8"
+    )
+
+
+def test_a_large_study_stays_small_and_says_what_it_left_out(tmp_path):
+    results = random_results({f"c{k}": {"method.c": k / 10} for k in range(120)}, 100, ["method.c"])
+    results = Results(results.table.drop(columns=["nit", "seconds"]), results.manifest)
+    html = write_report(results, tmp_path).read_text(encoding="utf-8")
+    assert len(html) < 1_500_000
+    for statement in ("best 8 of 120 configurations", "next 100 of 119 others", "The first 500 of"):
+        assert statement in html
+    assert len(pd.read_csv(tmp_path / "tables" / "failures.csv")) == (~results.table["success"]).sum()
+
+
+def write_tables(folder, *names):
+    tables = [Table(name, pd.DataFrame({"x": [1]})) for name in names]
+    write_page(folder / "report.html", "", "", [Section("s", tables)])
+
+
+def test_stale_files_go_and_a_users_files_stay(tmp_path):
+    write_tables(tmp_path, "old", "kept")
+    (tmp_path / "tables" / "mine.tex").write_text("mine")
+    (tmp_path / "tables" / "old.tex").write_text("edited for the paper")
+    write_tables(tmp_path, "kept")
+    names = {path.name for path in (tmp_path / "tables").iterdir()}
+    assert names == {"kept.csv", "kept.md", "kept.tex", "mine.tex", "old.tex"}
+
+
+def test_an_unwritable_folder_is_named(tmp_path):
+    (tmp_path / "file").touch()
+    with pytest.raises(SettingError, match=r"Cannot write .*file"):
+        write_tables(tmp_path / "file", "t")

@@ -1,0 +1,64 @@
+import itertools
+from xml.etree import ElementTree
+
+import pandas as pd
+import pytest
+
+from research.report import analysis_sections
+from research.report.costs import Study
+from research.report.ranking import rank_study
+from research.report.sensitivity import problem_grid, solver_grid
+from tests.report.studies import FAILED, random_results, solve_row
+
+
+def pictures(table, swept):
+    study = Study(table)
+    section = analysis_sections.sensitivity(study, swept, rank_study(study)["config"].tolist())
+    return {picture.name: picture for picture in section.blocks[1:]}
+
+
+def texts(picture):
+    return [node.text for node in ElementTree.fromstring(picture.svg).iterfind(".//{*}text")]
+
+
+def lambda_table():
+    costs = {1.0: [10, FAILED, FAILED], 1.5: [20, 900, FAILED], 10.0: [30, 1000, FAILED]}
+    rows = [
+        solve_row(f"lam={lam}", f"P{k}", cost, method="bbcg3", **{"method.lam": lam})
+        for lam, column in costs.items()
+        for k, cost in enumerate(column)
+    ]
+    return pd.DataFrame(rows + [solve_row("bb1", f"P{k}", cost) for k, cost in enumerate([40, 999, FAILED])])
+
+
+def test_failing_on_the_hard_problem_does_not_flatter_a_setting():
+    grid = solver_grid(Study(lambda_table()), ["method.lam"], ["lam=1.0", "lam=1.5", "lam=10.0"])
+    assert grid.cost.idxmax() == "lam=1.0"
+    assert grid.solved.tolist() == [0.5, 1, 1]
+    assert grid.levels("method.lam") == ["1", "1.5", "10"]
+
+
+def test_a_method_without_the_key_is_a_reference_line_and_failures_are_drawn():
+    (picture,) = pictures(lambda_table(), ["method", "method.lam"]).values()
+    assert {"bbcg3", "bb1 (reference)", "method.lam", "share solved"} <= set(texts(picture))
+
+
+def test_three_keys_of_any_type_give_curves_and_heat_maps():
+    values = {"line_search.delta": [1e-4, 0.1], "method.restart": ["never", 10], "method.on": [True, False]}
+    cells = list(itertools.product(*values.values()))[:-1]
+    table = random_results({str(cell): dict(zip(values, cell, strict=True)) for cell in cells}, 20).table
+    found = pictures(table, list(values))
+    assert [name.split("_")[0] for name in found] == ["sensitivity"] * 3 + ["heat"] * 3
+    shown = texts(found["heat_map_line_search_delta_method_restart"])
+    assert {"method.on = true", "method.on = false", "never", "10", "0.0001"} <= set(shown)
+    assert any(text.endswith("% fail") for text in shown)
+
+
+def test_cost_grows_with_a_problem_setting_even_where_nobody_succeeds():
+    rows = [
+        solve_row("a", "Q", cost, n=n, **{"problems.n": n})
+        for n, cost in ((10, 5), (100, 50), (1000, FAILED))
+    ]
+    grid = problem_grid(Study(pd.DataFrame(rows)), "problems.n", ["a"])
+    assert grid.cost.tolist() == pytest.approx([15, 150, 1500])
+    assert list(pictures(pd.DataFrame(rows), ["problems.n"])) == ["sensitivity_problems_n"]
