@@ -7,7 +7,6 @@ set last. So after a kill at any moment each run can be found again, and is eith
 import getpass
 import hashlib
 import math
-import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Mapping
@@ -36,25 +35,25 @@ class Mirror:
 
     def __init__(self, store: Store, tracking: Tracking, manifest: Mapping[str, Any]) -> None:
         self._store, self._manifest, self._level = store, manifest, tracking.level
-        self.experiment_id, self.experiment = store.open_experiment(tracking.experiment)
+        self.experiment = store.open_experiment(tracking.experiment)
         self._unclaimed: dict[str, list[Run]] = defaultdict(list)  # by identity
         self._configs: dict[str, Run] = {}  # the claimed ones, by label
         self._named: dict[str, list[Run]] = defaultdict(list)  # configurations' runs, as they were found
         self._unfinished: Run | None = None
-        for run in store.tagged_runs(self.experiment_id, SWEEP, manifest["id"]):
-            self._unclaimed[run.data.tags.get(IDENTITY, "")].append(run)
-            if run.data.tags.get(LEVEL) == "config":
-                self._named[run.info.run_name].append(run)
+        for run in store.tagged_runs(self.experiment, SWEEP, manifest["id"]):
+            self._unclaimed[run.tags.get(IDENTITY, "")].append(run)
+            if run.tags.get(LEVEL) == "config":
+                self._named[run.name].append(run)
         found = self._unclaimed["sweep"]
         self.parent = found.pop(0) if found else self._create(runs.sweep_name(manifest), "sweep", "sweep")
 
     def describe_sweep(self) -> None:
         name, tags = runs.sweep_name(self._manifest), runs.sweep_tags(self._manifest)
-        self._store.client.update_run(self.parent.info.run_id, "RUNNING", name)
-        self._store.log(self.parent, tags=tags)
-        for key in self.parent.data.tags.keys() - tags.keys():
+        self._store.client.update_run(self.parent.id, "RUNNING", name)
+        self._store.log(self.parent, [], {}, tags)
+        for key in self.parent.tags.keys() - tags.keys():
             if key.startswith("provenance.") or key == "swept":
-                self._store.client.delete_tag(self.parent.info.run_id, key)
+                self._store.client.delete_tag(self.parent.id, key)
 
     def put_config(self, label: str, rows: list[Row], curves: Mapping[str, "np.ndarray"]) -> None:
         if label in self._configs or not rows:
@@ -62,7 +61,7 @@ class Mirror:
         plan = runs.plan_config(self._manifest, label, rows)
         run = self._configs[label] = self._put(plan, self.parent)
         for old in self._named.pop(plan.name, []):  # now, so that two runs never show under one name
-            others = self._unclaimed[old.data.tags.get(IDENTITY, "")]
+            others = self._unclaimed[old.tags.get(IDENTITY, "")]
             if old in others:
                 others.remove(old)
                 self._delete(old)
@@ -75,68 +74,65 @@ class Mirror:
         run = self._configs[label]
         points = []
         for key, value in standing.items():
-            if key not in run.data.metrics:
+            if key not in run.metrics:
                 points.append((key, 0, value))
-            elif not _same(run.data.metrics[key], value):
-                history = self._store.client.get_metric_history(run.info.run_id, key)
+            elif not _same(run.metrics[key], value):
+                history = self._store.client.get_metric_history(run.id, key)
                 points.append((key, max(point.step for point in history) + 1, value))
-        self._store.log(run, points)
+        if points:
+            self._store.log(run, points, {}, {})
 
     def attach_folder(self, folder: Path) -> None:
         paths = [path for name in ATTACHED for path in (folder / name, *(folder / name).rglob("*"))]
         names = sorted(path.relative_to(folder).as_posix() for path in paths if path.is_file())
         looks = digest([(name, _file_digest(folder / name)) for name in names])
         attached = set(self._store.attached(self.parent))
-        if looks != self.parent.data.tags.get(LOOKS) or not attached.issuperset(names):
-            self._store.log(self.parent, tags={LOOKS: "changing"})
+        if looks != self.parent.tags.get(LOOKS) or not attached.issuperset(names):
+            self._store.log(self.parent, [], {}, {LOOKS: "changing"})
             self._store.attach(self.parent, folder, names)
             for name in attached.difference(names):
                 if name.split("/")[0] in ATTACHED:  # what a user attached is theirs
                     self._store.detach(self.parent, name)
-            self._store.log(self.parent, tags={LOOKS: looks})
+            self._store.log(self.parent, [], {}, {LOOKS: looks})
 
     def delete_unclaimed(self) -> None:
         """Remove what is no longer in the sweep. MLflow keeps deleted runs, and can restore them."""
-        current = {run.info.run_id for run in self._configs.values()}
+        current = {run.id for run in self._configs.values()}
         for found in self._unclaimed.values():
             for run in found:
                 # The runs of single solves stay true when a later sweep merely does not ask for them.
-                still_true = run.data.tags.get(PARENT) in current and run.info.status in _WHOLE
+                still_true = run.tags.get(PARENT) in current and run.status in _WHOLE
                 if self._level == "solve" or not still_true:
                     self._delete(run)
         self._unclaimed.clear()
 
     def close(self, status: str) -> None:
         if self._unfinished:  # whatever the cause, it must not look whole
-            self._store.client.set_terminated(self._unfinished.info.run_id, "KILLED")
-        self._store.client.set_terminated(self.parent.info.run_id, status)
+            self._store.end(self._unfinished, "KILLED", _ms(time.time()))
+        self._store.end(self.parent, status, _ms(time.time()))
 
     def _put(self, plan: RunPlan, parent: Run) -> Run:
         found = self._unclaimed[plan.identity]
-        found.sort(key=lambda run: (run.info.run_name == plan.name, run.info.status in _WHOLE))
-        under = parent.info.run_id
+        found.sort(key=lambda run: (run.name == plan.name, run.status in _WHOLE))
+        under = parent.id
         run = (
             found.pop() if found else self._create(plan.name, plan.level, plan.identity, under, plan.seconds)
         )
-        whole = run.info.status in _WHOLE
+        whole = run.status in _WHOLE
         tags = {**plan.tags, PARENT: under, LOOKS: plan.looks}
-        if whole and tags.items() <= run.data.tags.items():
+        if whole and tags.items() <= run.tags.items():
             return run
-        if run.info.run_name != plan.name:
+        if run.name != plan.name:
             tags["mlflow.runName"] = plan.name
         if not whole:
             self._unfinished = run
         if plan.write_files:
-            with tempfile.TemporaryDirectory() as folder:
-                plan.write_files(Path(folder))
-                self._store.attach(run, Path(folder), [path.name for path in Path(folder).iterdir()])
+            self._store.attach_new(run, plan.write_files)
         if whole:
-            self._store.log(run, tags=tags)
+            self._store.log(run, [], {}, tags)
             return run
         self._store.log(run, [*plan.points, *plan.curve()], plan.params, tags)
-        self._store.client.set_terminated(
-            run.info.run_id, plan.status, run.info.start_time + _ms(plan.seconds)
-        )
+        self._store.end(run, plan.status, run.start_time + _ms(plan.seconds))
         self._unfinished = None
         return run
 
@@ -152,12 +148,12 @@ class Mirror:
             tags[PARENT] = parent
         with suppress(OSError, KeyError):  # a container's user may have no name
             tags["mlflow.user"] = getpass.getuser()
-        return self._store.client.create_run(self.experiment_id, _ms(time.time()) - _ms(seconds), tags, name)
+        return self._store.create_run(self.experiment, name, _ms(time.time()) - _ms(seconds), tags)
 
     def _delete(self, run: Run) -> None:
-        if run.info.status == "RUNNING":
-            self._store.client.set_terminated(run.info.run_id, "KILLED")
-        self._store.client.delete_run(run.info.run_id)
+        if run.status == "RUNNING":
+            self._store.end(run, "KILLED", _ms(time.time()))
+        self._store.delete(run)
 
 
 def _ms(seconds: float) -> int:

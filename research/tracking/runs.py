@@ -22,6 +22,7 @@ PARENT = "mlflow.parentRunId"
 COUNTS = ("nit", "nfev", "njev")
 _INSTANCE = ("collection", "problem", "n", "seed", "start")
 _FAULTS = ("error", "crashed")  # not converging is a result; these are the lack of one
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 
 Point = tuple[str, int, float]  # a metric's key, step and value
 
@@ -93,7 +94,7 @@ def plan_config(manifest: Mapping[str, Any], label: str, rows: list[Row]) -> Run
         points += [(f"by_solve/{column}", step, _number(row[column])) for step, row in enumerate(rows)]
 
     def write_files(folder: Path) -> None:
-        text = yaml.safe_dump(_redacted(config), allow_unicode=True, sort_keys=False)
+        text = yaml.dump(_redacted(config), Dumper=_DUMPER, allow_unicode=True, sort_keys=False)
         (folder / "config.yaml").write_text(text, encoding="utf-8")
         write_table(folder, rows, swept)
 

@@ -5,10 +5,9 @@ from urllib.parse import unquote
 
 HIDDEN = "***"
 
-# Up to the last @, because people paste passwords with a bare @, / or # in them. A third slash begins a path.
-_USER = re.compile(r'(?<=://)(?!/)[^\s"]*(?=@)')
-# Any query may hold a token, and no list of parameter names is complete.
-_QUERY = re.compile(r"""(://(?!/)[^\s"?]*\?)([^\s"]*[^\s"'\\,)\]}])""")
+# What follows `scheme://`, less the sentence's own punctuation. A third slash begins a local path, and "'" is
+# how a shell command holds an apostrophe.
+_ADDRESS = re.compile(r"""(?<=://)(?!/)(?:"'"|[^\s"])*[^\s"'\\,.:;)\]}]""")
 
 
 def redact(text: str, uri: str = "") -> str:
@@ -16,18 +15,29 @@ def redact(text: str, uri: str = "") -> str:
 
     Libraries also quote a URI in pieces, so the secrets of `uri` are hidden wherever they stand.
     """
-    text = _QUERY.sub(rf"\1{HIDDEN}", _USER.sub(HIDDEN, text))
+    text = _ADDRESS.sub(lambda match: _hide(match[0]), text)
     for secret in sorted(_secrets(uri), key=len, reverse=True):
         text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", HIDDEN, text)
     return text
 
 
+def _hide(address: str) -> str:
+    # Up to the last @, because people paste passwords with a bare @, / or # in them.
+    user, at, rest = address.rpartition("@")
+    if "?" in user:  # a ? in the password, or an @ in the query: either side may be secret
+        return HIDDEN
+    # Any query may hold a token, and no list of parameter names is complete.
+    place, mark, _ = rest.partition("?")
+    return f"{HIDDEN if at else ''}{at}{place}{mark}{HIDDEN if mark else ''}"
+
+
 def _secrets(uri: str) -> set[str]:
-    found = set()
-    if user := _USER.search(uri):
-        name, _, password = user[0].partition(":")
-        # A parser that splits the URI at the wrong mark reports part of the password as a host or a port.
-        found |= {password or name, *(part for part in re.split(r"[@/#?:]", password) if len(part) > 3)}
-    if query := _QUERY.search(uri):
-        found |= {query[2], *(pair.split("=", 1)[-1] for pair in query[2].split("&") if len(pair) > 3)}
+    address = uri.partition("://")[2]
+    if address.startswith("/"):
+        return set()
+    name, _, password = address.rpartition("@")[0].partition(":")
+    query = address.partition("?")[2]
+    # A parser that splits the URI at the wrong mark reports part of the password as a host or a port.
+    pieces = [*re.split(r"[@/#?:]", password), *(pair.split("=", 1)[-1] for pair in query.split("&"))]
+    found = {password or name, query, *(piece for piece in pieces if len(piece) > 3)}
     return (found | {unquote(secret) for secret in found}) - {""}

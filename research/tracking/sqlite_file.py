@@ -18,6 +18,7 @@ import psutil
 
 from research.files import cache_folder
 
+BUSY_SECONDS = 20  # as long as MLflow waits for a lock
 _LOCAL_DISKS = {"apfs", "btrfs", "ext3", "ext4", "f2fs", "hfs", "ntfs", "overlay", "tmpfs", "xfs", "zfs"}
 
 
@@ -25,11 +26,11 @@ def create_if_missing(file: Path, migrate: Callable[[Path], object]) -> None:
     """Give `file` MLflow's tables unless it has some. `migrate` makes MLflow build a store at a path."""
     file.parent.mkdir(parents=True, exist_ok=True)
     if file.exists():
-        with closing(sqlite3.connect(file, timeout=20)) as database:
+        with closing(sqlite3.connect(file, timeout=BUSY_SECONDS)) as database:
             if _has_tables(database):
                 return
     statements = _schema(migrate)
-    with closing(sqlite3.connect(file, timeout=20, isolation_level=None)) as database:
+    with closing(sqlite3.connect(file, timeout=BUSY_SECONDS, isolation_level=None)) as database:
         database.execute("BEGIN IMMEDIATE")
         if _has_tables(database):  # another sweep was first
             return

@@ -63,7 +63,8 @@ class MlflowTracker(Tracker):
         self._outbox: queue.SimpleQueue[bytes | None] = queue.SimpleQueue()
         self._ended = threading.Event()
         self._last_word: tuple[Any, ...] = ("failed", "the process that writes to it ended early")
-        self._heard = (time.monotonic(), _START_PATIENCE)  # when, and how long the next word may take
+        self._requests = 0
+        self._patience = _START_PATIENCE  # for the request in hand
         self._process: subprocess.Popen[bytes] | None = None
         try:
             self._process = _start_writer()
@@ -106,14 +107,14 @@ class MlflowTracker(Tracker):
 
     def _wait(self) -> str | None:
         """Until the writer ends, or neither speaks nor computes for longer than it said that it might."""
-        heard, since, cpu = None, 0.0, 0.0
+        requests, cpu, since = -1, 0.0, 0.0
         while not self._ended.wait(0.1):
             now = self._cpu_seconds()
-            if self._heard is not heard or now > cpu + _BUSY:
-                heard, since, cpu = self._heard, time.monotonic(), now
-            elif time.monotonic() > since + heard[1]:
+            if self._requests != requests or now > cpu + _BUSY:
+                requests, cpu, since = self._requests, now, time.monotonic()
+            elif time.monotonic() > since + self._patience:
                 state = "is locked" if self._tracking.location.file else "does not answer"
-                return f"it {state} (waited {heard[1]:.0f} s)"
+                return f"it {state} (waited {self._patience:.0f} s)"
         return None
 
     def _cpu_seconds(self) -> float:
@@ -135,7 +136,8 @@ class MlflowTracker(Tracker):
     def _hear(self, pipe: IO[bytes]) -> None:
         with suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
             while (message := pickle.load(pipe))[0] == "wait":
-                self._heard = (time.monotonic(), message[1])
+                self._requests += 1
+                self._patience = message[1]
             self._last_word = message
         self._ended.set()
 

@@ -5,6 +5,7 @@ In:  (tracking, folder), then ("begin", manifest), ("config", label, rows, curve
 Out: ("wait", seconds) before each request to the store, and at last ("done", ...) or ("failed", cause).
 """
 
+import gc
 import os
 import pickle
 import queue
@@ -39,6 +40,7 @@ class Writer:
         self._inbox: queue.SimpleQueue[tuple[Any, ...]] = queue.SimpleQueue()
         self._stopping = threading.Event()
         self._closing = False
+        self._store: Store | None = None
         self._mirrors: list[Mirror] = []
 
     def listen(self, source: IO[bytes]) -> None:
@@ -55,19 +57,24 @@ class Writer:
 
     def run(self) -> None:
         try:
-            self._reply("done", *self._work())
+            done = self._work()
+            self._close_store()
+            self._reply("done", *done)
         except _Abandoned:
-            self._close("KILLED")
+            self._cut_short("KILLED")
         except Exception as error:
             self._reply("failed", describe(error, self._tracking.location.uri))
-            self._close("FAILED")
+            self._cut_short("FAILED")
 
     def _work(self) -> tuple[str, str, str]:
+        gc.disable()  # loading MLflow makes many objects and no garbage
         from research.tracking.mirror import Mirror
         from research.tracking.upload import upload
 
         with suppress(Exception):  # while the sweep plans; a fault will show again below
             self._open_store()
+        gc.freeze()
+        gc.enable()
         manifest: dict[str, Any] = {}
         live, retry_at = None, 0.0
         while (message := self._next())[0] != "finish":
@@ -85,12 +92,13 @@ class Writer:
             except Exception:
                 live, retry_at = None, time.monotonic() + _RETRY_AFTER
         mirror = upload(self._open_store(), self._tracking, self._folder, message[1], self._mirrors)
-        return mirror.experiment, mirror.experiment_id, mirror.parent.info.run_id
+        return mirror.experiment.name, mirror.experiment.id, mirror.parent.id
 
     def _open_store(self) -> "Store":
-        from research.tracking.store import Store
+        from research.tracking.sqlite_store import open_store
 
-        return Store(self._tracking.location, self._announce)
+        self._store = self._store or open_store(self._tracking.location, self._announce)
+        return self._store
 
     def _next(self) -> tuple[Any, ...]:
         message = self._inbox.get()
@@ -109,11 +117,16 @@ class Writer:
         with suppress(OSError):  # the sweep is gone, which the other threads see too
             self._replies.write(pickle.dumps(message))
 
-    def _close(self, status: str) -> None:
+    def _cut_short(self, status: str) -> None:
         self._closing = True
         with suppress(Exception):
             for mirror in self._mirrors[-1:]:
                 mirror.close(status)
+            self._close_store()
+
+    def _close_store(self) -> None:
+        if self._store:
+            self._store.close()
 
     def _stop(self) -> None:
         self._stopping.set()
