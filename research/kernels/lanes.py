@@ -49,6 +49,11 @@ def _pointer(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.bitcast(builder.gep(data, [arguments[1]]), DOUBLES.as_pointer())
 
 
+def _first_lanes(builder: Any, count: Any) -> Any:
+    counts = broadcast(builder, count)
+    return builder.icmp_signed("<", ir.Constant(counts.type, list(range(WIDTH))), counts)
+
+
 def _is_vector(kind: Any) -> bool:
     return isinstance(kind, types.Array) and (kind.dtype, kind.ndim, kind.layout) == (types.float64, 1, "C")
 
@@ -75,8 +80,7 @@ def load_part(typing: Any, array: Any, start: Any, count: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         pointer = _pointer(context, builder, signature, arguments)
-        count = broadcast(builder, arguments[2])
-        mask = builder.icmp_signed("<", ir.Constant(count.type, list(range(WIDTH))), count)
+        mask = _first_lanes(builder, arguments[2])
         kind = ir.FunctionType(DOUBLES, [pointer.type, _INT, mask.type, DOUBLES])
         masked = cgutils.get_or_insert_function(builder.module, kind, "llvm.masked.load.v8f64.p0")
         return builder.call(masked, [pointer, _INT(8), mask, ir.Constant(DOUBLES, None)])
@@ -93,6 +97,20 @@ def store(typing: Any, array: Any, start: Any, values: Any) -> Any:
         return context.get_dummy_value()
 
     return (types.none(array, types.intp, _lanes), emit) if _is_vector(array) else None
+
+
+@intrinsic
+def store_part(typing: Any, array: Any, start: Any, count: Any, values: Any) -> Any:
+    """array[start : start + count] = values[:count]."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, mask = _pointer(context, builder, signature, arguments), _first_lanes(builder, arguments[2])
+        kind = ir.FunctionType(ir.VoidType(), [DOUBLES, pointer.type, _INT, mask.type])
+        masked = cgutils.get_or_insert_function(builder.module, kind, "llvm.masked.store.v8f64.p0")
+        builder.call(masked, [arguments[3], pointer, _INT(8), mask])
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, types.intp, _lanes), emit) if _is_vector(array) else None
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:

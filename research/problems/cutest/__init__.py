@@ -5,7 +5,21 @@ of January 2015, slips included, and has that file's default size. In the formul
 (xᵢ, xᵢ₊₁, xᵢ₊₂, ...), and a sum with no range runs over every i for which its variables exist.
 """
 
-from research.problems.cutest import arrowheads, chains, coupled, dixmaan, quadratics  # noqa: F401
+from research.problems.cutest import (  # noqa: F401  (importing a module adds its problems)
+    arrowheads,
+    chains,
+    coupled,
+    curly,
+    deconvolution,
+    dixmaan,
+    equations,
+    quadratics,
+    scattered,
+    square_roots,
+    surfaces,
+    toint,
+    trigonometric,
+)
 from research.problems.cutest.registry import CUTEST
 from research.problems.definition import Definition
 
