@@ -14,13 +14,13 @@ class BoundKernel:
     """A function of a `Kernel`, with its data and its scratch space."""
 
     function: Address  # 0 if there is none
-    data: Address
-    data_size: int
+    constants: Address
+    constants_size: int
     work: Address
     work_size: int
 
 
 @inlined
 def run_kernel(kernel: BoundKernel, x: Vector, out: Vector, gradient: bool) -> float:
-    data, work = view(kernel.data, kernel.data_size), view(kernel.work, kernel.work_size)
+    data, work = view(kernel.constants, kernel.constants_size), view(kernel.work, kernel.work_size)
     return _call(kernel.function, (x, out, data, work, gradient))

@@ -30,6 +30,8 @@ def _dtype(layout: Any) -> np.dtype[Any]:
     if get_origin(layout) is Annotated:
         return np.dtype((np.float64, layout.__metadata__))
     fields = get_type_hints(layout, include_extras=True)
+    if hidden := [name for name in fields if hasattr(np.record, name)]:
+        raise TypeError(f"NumPy's own attributes would hide the fields {hidden} of {layout.__name__}")
     return np.dtype(
         (np.record, np.dtype([(name, _dtype(kind)) for name, kind in fields.items()], align=True))
     )

@@ -42,7 +42,7 @@ class Line:
     njev: int
     nls: int  # exact searches that the safeguard of `none` called for
     n: int
-    size: int  # n, padded
+    padded_n: int
     x: Address
     g: Address
     d: Address
@@ -71,7 +71,9 @@ class Point(NamedTuple):
 @inlined
 def _go_to(line: Line, step: float) -> None:
     if step != line.step:
-        move(view(line.x, line.size), step, view(line.d, line.size), view(line.x_trial, line.size))
+        move(
+            view(line.x, line.padded_n), step, view(line.d, line.padded_n), view(line.x_trial, line.padded_n)
+        )
         line.step = step
         line.has_value = line.has_slope = False
 
@@ -100,7 +102,7 @@ def phi_prime(line: Line, step: float) -> float:
         value = run_kernel(line.objective, view(line.x_trial, line.n), view(line.g_trial, line.n), True)
         if line.joint:
             line.value = value
-        size = line.size
+        size = line.padded_n
         products = inner_products(view(line.g_trial, size), view(line.g, size), view(line.d, size))
         line.gg, line.slope, line.gy, line.dy, line.yy, line.g_max = products
         line.has_slope = True

@@ -45,6 +45,6 @@ def restart(run: Run) -> None:
 def _set_direction(run: Run, on_g: float, on_d: float, on_y: float) -> None:
     line = run.line
     # Between searches, the place for the trial gradient holds the old gradient.
-    g, g_old, d = view(line.g, line.size), view(line.g_trial, line.size), view(line.d, line.size)
+    g, g_old, d = view(line.g, line.padded_n), view(line.g_trial, line.padded_n), view(line.d, line.padded_n)
     line.slope0, line.dd = combine(on_g, on_d, on_y, g, g_old, d)
     run.beta = on_d

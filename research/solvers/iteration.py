@@ -36,7 +36,7 @@ class Iteration:
         vectors = padded_vectors(5, problem.n)
         self._vectors = {vector.ctypes.data: vector[: problem.n] for vector in vectors}
         line.x, line.g, line.d, line.x_trial, line.g_trial = self._vectors
-        line.n, line.size = problem.n, vectors[0].size
+        line.n, line.padded_n = problem.n, vectors[0].size
         self.run.step.n = problem.n
         self._table = np.empty(0)
         self._set_search()
@@ -137,9 +137,9 @@ class Iteration:
             run.restart_every = {"never": 0, "powell": 0, "n": self.problem.n}.get(restart, restart)
         elif self.solver.kind is Kind.vector:
             self._link(run.direction, link_direction(direction))
-            store = padded_vectors(1, store_size(direction.function, int(self.line.size), direction.values))[
-                0
-            ]
+            store = padded_vectors(
+                1, store_size(direction.function, int(self.line.padded_n), direction.values)
+            )[0]
             run.store = store.ctypes.data
             self._kept.append(store)
         else:

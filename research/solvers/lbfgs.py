@@ -21,7 +21,7 @@ def lbfgs(run: Run, memory: Annotated[int, "[1, 1000]"] = 10) -> None:
     if step.k == 0 or not step.sy > 0.0:
         restart(run)
         return
-    size = line.size
+    size = line.padded_n
     g, d = view(line.g, size), view(line.d, size)
     kept = view(run.store, 2 * memory * (size + 1))
     curvatures, weights = kept[2 * memory * size :], kept[2 * memory * size + memory :]

@@ -114,5 +114,5 @@ def direction_from_python(run: Run, identity: Address) -> None:
     """Has the Python function with this `id` write d."""
     line = run.line
     call_python(identity, False)
-    g, d = view(line.g, line.size), view(line.d, line.size)
+    g, d = view(line.g, line.padded_n), view(line.d, line.padded_n)
     line.slope0, line.dd = dot(g, d), dot(d, d)

@@ -45,7 +45,7 @@ def prepare_problem(problem: Problem) -> None:
 def _bind(bound: BoundKernel, function: Any, data: Vector, work_size: int) -> tuple[Any, Vector, Vector]:
     work = padded_vectors(1, work_size)[0]
     bound.function = _address(function)
-    bound.data, bound.data_size = data.ctypes.data, data.size
+    bound.constants, bound.constants_size = data.ctypes.data, data.size
     bound.work, bound.work_size = work.ctypes.data, work_size
     return function, data, work
 
