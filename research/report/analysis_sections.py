@@ -73,9 +73,9 @@ def profiles(study: Study, order: list[str]) -> Section:
     main = measures[0]
     budgets = data_profile(main.costs)
     caption = (
-        f"Data profile: the share of instances on which the stopping rule was met within a budget "
-        f"({main.definition}). Unlike Moré and Wild's, the budget is not divided by n + 1, since gradients are not "
-        f"differenced. {_basis(budgets, main, order)}"
+        "Data profile: the share of instances on which the stopping rule was met within a budget "
+        f"({main.definition}). Unlike Moré and Wild's, the budget is not divided by n + 1, since gradients "
+        f"are not differenced. {_basis(budgets, main, order)}"
     )
     blocks.append(render(profile_figure(budgets, f"budget ({main.name})", order), "data_profile", caption))
     return Section("Profiles", blocks)

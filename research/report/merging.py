@@ -7,13 +7,20 @@ from typing import Any
 import pandas as pd
 
 from research.errors import SettingError
-from research.report.costs import instance_columns, is_problem_setting, problem_key, value_text
+from research.report.costs import instance_columns, is_problem_setting, numbers, problem_key, value_text
 from research.report.csv_headings import COSTS
 from research.report.wording import some
 from research.results import Results
 
 # These keys only pick instances. What they picked is in the columns collection, problem, n, seed and start.
-_SELECTORS = {f"problems.{key}" for key in ("only", "n", "seeds", "starts", "name")}
+_SELECTORS = {
+    f"problems.{key}"
+    for key in (
+        *("name", "collection", "members", "source", "only", "classification"),
+        *("n", "sizes", "min_n", "max_n", "seeds", "starts", "stop"),
+    )
+}
+_UNSET = {"start_scale": 1, "perturbation": "default"}  # what a source means by leaving the key out
 
 
 def merge_results(sources: Mapping[str, Results]) -> Results:
@@ -78,14 +85,18 @@ def _add_fixed_settings(tables: list[pd.DataFrame], sources: list[Results]) -> N
     """Adds a column for each problem setting that differs between sweeps, since it makes other instances."""
     configs: list[Any] = [next(iter(source.manifest.get("configs", {}).values()), {}) for source in sources]
     nodes = [config.get("problems", {}) for config in configs]
-    for name in dict.fromkeys(name for node in nodes for name in node):
+    for name in dict.fromkeys([*_UNSET, *(name for node in nodes for name in node)]):
         key = f"problems.{name}"
-        values = [node.get(name) for node in nodes]
-        numbers = {value for value in values if isinstance(value, int | float)}
-        if key not in _SELECTORS and (len(numbers) > 1 or any(key in table for table in tables)):
-            for table, value in zip(tables, values, strict=True):
-                if key not in table and value is not None:
-                    table[key] = value
+        values = [_UNSET.get(name) if node.get(name) is None else node[name] for node in nodes]
+        swept = any(key in table for table in tables)
+        differs = len({value_text(value) for value in values if value is not None}) > 1
+        if key in _SELECTORS or not (swept or differs):
+            continue
+        for table, value in zip(tables, values, strict=True):
+            if key not in table and value is not None:
+                table[key] = value_text(value)
+                if name == "perturbation" and not swept:  # the standard start is never perturbed
+                    table.loc[~(numbers(table, "start") > 0), key] = "0"
 
 
 def _match_instances(table: pd.DataFrame) -> pd.DataFrame:
@@ -115,9 +126,8 @@ def _fill(holes: pd.DataFrame, donors: pd.DataFrame, key: str, keys: list[str]) 
     """The one value of `key` that the other sources have for each of these rows' problems, or NaN."""
     known = [other for other in keys if holes[other].notna().all() and donors[other].notna().all()]
     offers = donors[[*known, key]].drop_duplicates().merge(holes[known].drop_duplicates())
-    standard = {"start": 0, "problems.start_scale": "1"}.get(key)
-    if standard is not None and (offers[key] == standard).any():
-        offers = offers[offers[key] == standard]
+    if key == "start":
+        offers = offers[offers[key] == 0]
     if offers.duplicated(known).any():
         clash = offers.merge(offers.loc[offers.duplicated(known), known].head(1))
         raise SettingError(

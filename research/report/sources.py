@@ -6,7 +6,7 @@ from pathlib import Path
 from research.errors import SettingError, unknown
 from research.report.csv_results import CsvOptions, read_csv_results
 from research.results import MANIFEST, TABLE, Results, load_results
-from research.tracking.fetch import fetch_results, is_run_id
+from research.tracking.fetch import fetch_results
 
 
 def load_sources(sources: list[str], options: CsvOptions, downloads: Path) -> dict[str, Results]:
@@ -34,8 +34,12 @@ def _place(source: str) -> Path:
     return (path.parent if path.name == TABLE and path.with_name(MANIFEST).is_file() else path).resolve()
 
 
+def _is_run_id(text: str) -> bool:
+    return re.fullmatch("[0-9a-f]{32}", text) is not None
+
+
 def _fetch(source: str, downloads: Path) -> Results:
-    if not is_run_id(source):
+    if not _is_run_id(source):
         nearest = unknown(source, map(str, Path(source).parent.glob("*")), "source")
         hint = re.search(r" Did you mean .*?'\?", str(nearest))
         raise SettingError(f"{source} is not a file, a folder or an MLflow run id.{hint[0] if hint else ''}")
@@ -44,7 +48,7 @@ def _fetch(source: str, downloads: Path) -> Results:
 
 def _short_name(place: Path, places: list[Path]) -> str:
     """As few of the path's last parts as tell it from the others."""
-    if is_run_id(place.name):
+    if _is_run_id(place.name):
         return f"run {place.name[:8]}"
     length = 1
     while sum(other.parts[-length:] == place.parts[-length:] for other in places) > 1:

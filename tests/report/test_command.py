@@ -1,3 +1,7 @@
+import shutil
+import sqlite3
+from contextlib import closing
+
 import pandas as pd
 import pytest
 
@@ -9,6 +13,7 @@ from research.report.merging import merge_results
 from research.report.record_sections import cautions
 from research.report.sources import load_sources
 from tests.report.studies import save_sweep, solve_row, table_of
+from tests.tracking.sweeps import grid, start, write_sweep
 
 
 @pytest.fixture(autouse=True)
@@ -53,13 +58,27 @@ def test_folders_with_one_name_and_different_stopping_rules(tmp_path):
 
 
 def test_sweeps_from_different_starts_are_not_paired(tmp_path):
-    for name, scale in (("near", 1.0), ("far", 10.0)):
-        save_sweep(tmp_path / name, table_of({name: [1]}), problems={"start_scale": scale})
-    assert len(Study(merged(tmp_path, "near", "far").table).instances) == 2
+    for name, problems in (("near", {"start_scale": 1.0}), ("far", {"start_scale": 10}), ("unset", {})):
+        rows = [solve_row(name, "P", 1, start=k) for k in (0, 1)]
+        save_sweep(tmp_path / name, pd.DataFrame(rows), problems=problems | {"perturbation": 0.1 * len(name)})
+    study = Study(merged(tmp_path, "near", "far", "unset").table)
+    partners = sorted(row.dropna().index.tolist() for _, row in study.solved.iterrows())
+    assert partners == [["far"], ["far"], ["near"], ["near", "unset"], ["unset"]]
+
+
+def test_an_mlflow_run_id_stands_for_its_sweep(tmp_path):
+    manifest, rows = write_sweep(tmp_path / "tracked", grid(1.5, 2))
+    assert start(tmp_path / "tracked", manifest, rows).finish(failed=False).ok
+    with closing(sqlite3.connect("mlflow.db")) as store:
+        (run_id,) = store.execute("select run_uuid from runs where name = 'bbcg3 lam=2'").fetchone()
+    shutil.rmtree(tmp_path / "tracked")
+    results = merged(tmp_path, run_id, "mine")
+    fetched = results.table[results.table["source"] == f"run {run_id[:8]}"]
+    assert fetched["nit"].tolist() == [row["nit"] for row in rows]
 
 
 def test_a_csv_without_sizes_must_say_which_size_it_means(tmp_path):
-    rows = [solve_row("hz", "WOODS", 1, n=n, start=start) for n in (4, 400) for start in (0, 1)]
+    rows = [solve_row("hz", "WOODS", 1, n=n, start=k) for n in (4, 400) for k in (0, 1)]
     save_sweep(tmp_path / "sizes", pd.DataFrame(rows))
     with pytest.raises(SettingError, match=r"theirs.csv gives no n for WOODS.*n = 4, 400"):
         merged(tmp_path, "sizes", "theirs.csv", csv="problem,cg.nit\nwoods,3\n")
