@@ -1,0 +1,3 @@
+# Worker processes on this machine.
+name: local
+workers: null  # one for each core that this process may use

@@ -1,0 +1,3 @@
+# One solve at a time, for the steadiest timings.
+name: local
+workers: 1

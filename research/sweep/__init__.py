@@ -1,0 +1,7 @@
+"""`python -m research.sweep`. Private: see `research.__all__`. Start reading at `run.py`.
+
+config    arguments and YAML files -> one resolved cell for each point of the grid
+plan      cells -> labelled, keyed solves
+execute   solves -> outcomes, in worker processes here or under Dask
+record    outcomes -> the results folder and the tracker
+"""

@@ -1,0 +1,50 @@
+"""The command's modes and exit statuses. Imports wait for the arguments, so that `--help` is quick."""
+
+import sys
+
+from research.errors import SettingError
+from research.sweep.config.command import Command, parse_command
+from research.tracking.secrets import redact
+
+OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        command = parse_command(arguments)
+        if command.replay is not None:
+            return _replay(command, command.replay)
+        if command.show_config or command.dry_run:
+            return _preview(command)
+        from research.sweep.run import has_failed, run_sweep
+
+        return FAILED if has_failed(run_sweep(arguments)) else OK
+    except SettingError as error:
+        print(f"Error: {redact(str(error))}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("\nStopped. Finished solves are stored, and the same command resumes.", file=sys.stderr)
+        return INTERRUPTED
+
+
+def _replay(command: Command, source: str) -> int:
+    from research.sweep.replay import replay
+    from research.sweep.session import open_session
+
+    with open_session(command) as session:
+        return OK if replay(session, source) else FAILED
+
+
+def _preview(command: Command) -> int:
+    from research.sweep import terminal
+    from research.sweep.record.folder import default_folder
+    from research.sweep.session import open_session
+
+    with open_session(command) as session:
+        plan = session.plan()
+        out = session.settings.out or default_folder(session.name(plan), plan)
+        if command.show_config:
+            terminal.show_config(plan, session.settings, out)
+        else:
+            terminal.show_plan(plan, out)
+    return OK

@@ -1,0 +1,78 @@
+"""The command line. This module imports nothing heavy, so that `--help` is quick."""
+
+import argparse
+import shlex
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+from research.errors import SettingError, unknown
+from research.files import CONF, EXPERIMENTS
+
+PROGRAM = "python -m research.sweep"
+GROUPS = ("method", "line_search", "problems", "stop", "executor", "tracking")
+
+_DESCRIPTION = f"""\
+Runs every chosen configuration on every chosen problem. Commas sweep. The same command resumes.
+
+  {PROGRAM}                       a short built-in study
+  {PROGRAM} method=bbcg3 method.lam=1.1,1.5,2 problems=dai_kou out=runs/lam
+  {PROGRAM} method=my_rule.py:my_beta,hz_plus problems=li_yuan 'problems.only=[TRIDIA,WOODS]'
+  {PROGRAM} experiment=bbcg3_lambda"""
+
+_KEYS = """\
+other keys (--cfg job shows those of your choices, with their values):
+  method.KEY  line_search.KEY  problems.only  problems.n  problems.seeds  executor.workers  tracking.uri
+  stop.gtol  stop.rtol  stop.norm  stop.max_iter  stop.max_seconds  out=DIR  report=false"""
+
+
+@dataclass(frozen=True)
+class Command:
+    text: str  # as typed, so it may hold credentials
+    overrides: list[str]
+    config_dir: Path | None
+    show_config: bool
+    dry_run: bool
+    replay: str | None
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise SettingError(f"{message[0].upper()}{message[1:]}. See {PROGRAM} --help.")
+
+    def format_help(self) -> str:
+        folders = {group: CONF / group for group in GROUPS} | {"experiment": EXPERIMENTS}
+        lines = ["groups:"]
+        for group, folder in folders.items():
+            names = sorted(path.stem for path in folder.glob("*.yaml"))
+            rows = (" ".join(names[at : at + 9]) for at in range(0, len(names), 9))
+            lines.append(f"  {group + '=':<14}" + f"\n{'':<16}".join(rows))
+        return "\n".join([super().format_help(), *lines, "", _KEYS, ""])
+
+
+def parse_command(arguments: list[str]) -> Command:
+    parser = _Parser(
+        prog=PROGRAM,
+        usage="%(prog)s [KEY=VALUE ...] [options]",
+        description=_DESCRIPTION,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    mode = parser.add_mutually_exclusive_group()
+    flags = [
+        mode.add_argument("--cfg", "-c", choices=["job"], help="print the resolved config and stop"),
+        mode.add_argument("--dry-run", action="store_true", help="print the plan's size and stop"),
+        mode.add_argument("--replay", metavar="DIR|RUN_ID", help="run a stored sweep again and compare"),
+        parser.add_argument(
+            "--config-dir", "-cd", metavar="DIR", type=Path, help="add your own config groups"
+        ),
+        # Hydra's users type these. Sweeping and resolving are always on.
+        parser.add_argument("--multirun", "-m", "--resolve", action="store_true", help=argparse.SUPPRESS),
+    ]
+    options, overrides = parser.parse_known_args(arguments)
+    for flag in (word.partition("=")[0] for word in overrides if word.startswith("-")):
+        if flag in ("--config-name", "-cn", "--config-path", "-cp"):
+            raise SettingError(f"{flag} is not supported. Use experiment=path/to/study.yaml or --config-dir.")
+        raise unknown(flag, ["--help", *(known.option_strings[0] for known in flags)], "option")
+    text = " ".join([PROGRAM, *map(shlex.quote, arguments)])
+    return Command(text, overrides, options.config_dir, bool(options.cfg), options.dry_run, options.replay)

@@ -1,0 +1,66 @@
+"""`${...}` in a composed config, resolved by OmegaConf after the overrides are in place."""
+
+import os
+import re
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
+
+from research.errors import SettingError
+
+
+def mentions(text: str, key: str) -> bool:
+    """Whether an interpolation in `text` refers to the key."""
+    return re.search(rf"\$\{{\s*{re.escape(key)}\s*[}}.\[]", text) is not None
+
+
+def is_open(value: Any) -> bool:
+    return "${" in repr(value)
+
+
+def without_open(node: Any) -> Any:
+    """The node, less the values that wait for interpolation."""
+    if not isinstance(node, dict):
+        return node
+    kept = {key: without_open(value) for key, value in node.items()}
+    return {key: value for key, value in kept.items() if not is_open(value)}
+
+
+def interpolate(config: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
+    """Resolves the values under `keys`. They may refer to anything in the config."""
+    pending = [key for key in keys if is_open(config.get(key))]
+    if not pending:
+        return config
+    # Hydra's resolver answers only inside `hydra.main`, so its one useful value is given as a plain key.
+    context = map_text(config, lambda text: text.replace("${hydra:", "${hydra."))
+    context["hydra"] = {"runtime": {"cwd": os.getcwd()}}
+    try:
+        tree = OmegaConf.create(context)
+        values = {key: tree[key] for key in pending}
+        return config | {
+            key: OmegaConf.to_container(value, resolve=True) if OmegaConf.is_config(value) else value
+            for key, value in values.items()
+        }
+    except OmegaConfBaseException as error:
+        raise SettingError(f"Cannot resolve {error.full_key}: {str(error).splitlines()[0]}.") from None
+
+
+def map_text(node: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(node, dict):
+        return {key: map_text(value, change) for key, value in node.items()}
+    if isinstance(node, list):
+        return [map_text(value, change) for value in node]
+    return change(node) if isinstance(node, str) else node
+
+
+def put(node: dict[str, Any], key: str, value: Any) -> None:
+    """Sets a dotted key. A mapping is merged into one that is there, as Hydra does."""
+    *parents, last = key.split(".")
+    for parent in parents:
+        inner = node.get(parent)
+        node[parent] = dict(inner) if isinstance(inner, dict) else {}  # a copy: other cells may share it
+        node = node[parent]
+    old = node.get(last)
+    node[last] = old | value if isinstance(old, dict) and isinstance(value, dict) else value

@@ -1,0 +1,122 @@
+"""`key=value` in Hydra's grammar, widened to take names and paths as people type them."""
+
+import functools
+import math
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from hydra.core.override_parser.overrides_parser import OverridesParser
+from hydra.core.override_parser.types import (
+    ChoiceSweep,
+    Glob,
+    Override,
+    Quote,
+    QuotedString,
+    RangeSweep,
+    Sweep,
+)
+from hydra.errors import HydraException
+
+from research.errors import SettingError
+from research.sweep.plan.limits import check_cell_count
+
+# One value, taken as typed: a path or a URI may hold commas, brackets or only digits.
+_VERBATIM = re.compile(r"out|name|description|tracking\.(uri|experiment)|executor\.address|hydra\.\w+\.dir")
+# Splits a value into words and the grammar's punctuation. Quoted text and interpolations stay whole.
+_WORD = re.compile(r"""\s*(?:'(?:\\.|[^'])*'|"(?:\\.|[^"])*")\s*|(?:\$\{[^}]*\}|\\,|[^,\[\](){}])+""")
+_CALL = re.compile(r"\s*\w+\(.*\)\s*")
+
+UNSET = ...  # the value of `~key`
+Options = Callable[[str], list[str]]  # the names in a config group
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A key and the values that it takes. A plain setting has one."""
+
+    key: str
+    values: tuple[Any, ...]
+
+
+def parse_override(text: str, options: Options) -> Axis:
+    key, equals, value = text.partition("=")
+    if key.startswith("~"):
+        return Axis(clean_key(key[1:]), (UNSET,))
+    if not equals or not key.strip("+ "):
+        raise SettingError(
+            f"'{text}' is not of the form key=value. Put no space around = or after a comma, and quote an "
+            "argument that holds one."
+        )
+    key = clean_key(key)
+    if not value.strip():
+        raise SettingError(f"{key}= has no value. For its default, write '~{key}'.")
+    if _VERBATIM.fullmatch(key.lower()) and value != "null":
+        quoted = len(value) > 1 and value[0] == value[-1] and value[0] in "'\""
+        return Axis(key, (value[1:-1] if quoted else value,))
+    return Axis(key, parse_values(key, value, options))
+
+
+def clean_key(key: object) -> str:
+    """Hydra needs + to add a key. Here a key's owner knows whether it exists, so + changes nothing."""
+    return str(key).strip().lstrip("+")
+
+
+def parse_values(key: str, text: str, options: Options) -> tuple[Any, ...]:
+    value = _parse(text)
+    if isinstance(value, HydraException):
+        refusal, value = value, _parse(_WORD.sub(_quote_if_needed, text))
+        if isinstance(value, HydraException):
+            if _CALL.fullmatch(text) or text.lstrip()[:1] in "[{'\"" or "" in text.split(","):
+                raise SettingError(f"Cannot read {key}={text}: {str(refusal).splitlines()[0]}.")
+            value = ChoiceSweep(list=[word.strip() for word in text.split(",")])
+    if isinstance(value, Glob):
+        glob = Glob(*([pattern.lower() for pattern in side] for side in (value.include, value.exclude)))
+        found: list[Any] = [name for name in options(key) if glob.filter([name.lower()])]
+    elif isinstance(value, RangeSweep):
+        found = _range(key, value)
+    elif isinstance(value, ChoiceSweep):
+        found = [Override._convert_value(each) for each in value.list]
+    elif isinstance(value, Sweep):
+        raise SettingError(f"{key}={text} is not a list of values. Use commas, choice() or range().")
+    else:
+        found = [value]
+    if not found:
+        raise SettingError(f"{key}={text} gives no values.")
+    return tuple(found)
+
+
+def quote(text: str) -> str:
+    return QuotedString(text, Quote.single).with_quotes()
+
+
+@functools.cache
+def _parser() -> OverridesParser:
+    return OverridesParser.create()
+
+
+def _parse(text: str) -> Any:
+    try:
+        return _parser().parse_override(f"key={text}").value()
+    except HydraException as error:
+        return error
+
+
+def _quote_if_needed(match: re.Match[str]) -> str:
+    word = match[0].strip()
+    named = re.match(r"(include|exclude|start|stop|step|reverse)=", word)
+    return quote(word) if word and not named and isinstance(_parse(word), HydraException) else match[0]
+
+
+def _range(key: str, sweep: RangeSweep) -> list[Any]:
+    """In decimal, so that range(0.1,0.5,0.1) gives the 0.3 that a person would type."""
+    ends = sweep.start, sweep.stop, sweep.step
+    start, stop, step = (Decimal(repr(end)) for end in ends)
+    if not (step and start.is_finite() and stop.is_finite() and step.is_finite()):
+        raise SettingError(f"The range of {key} needs finite ends and a step that is not 0.")
+    count = math.ceil((stop - start) / step)
+    check_cell_count(count)
+    kind = int if all(isinstance(end, int) for end in ends) else float
+    return [kind(start + at * step) for at in range(count)]

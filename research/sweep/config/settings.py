@@ -1,0 +1,130 @@
+"""The settings that hold for a whole sweep: where it runs, where it writes, and how it is tracked."""
+
+import contextlib
+import os
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from research.errors import SettingError, choose, fold, unknown
+from research.sweep.config.command import GROUPS
+from research.sweep.config.groups import Groups
+from research.sweep.config.interpolation import interpolate, put
+from research.sweep.config.study import RUN_KEYS, Study, top_key
+from research.sweep.plan.limits import MAX_WORKERS
+from research.tracking.settings import resolve_tracking
+
+_EXECUTOR_KEYS = {"local": ("name", "workers"), "dask": ("name", "workers", "address")}
+# Hydra's settings that mean something here, and the key that each stands for.
+_HYDRA_KEYS = {
+    "hydra.run.dir": "out",
+    "hydra.sweep.dir": "out",
+    "hydra.job.name": "name",
+    "hydra.job.chdir": "chdir",
+    "hydra.mode": "mode",  # either mode sweeps
+}
+
+
+@dataclass(frozen=True)
+class ExecutorSettings:
+    name: str
+    workers: int
+    address: str | None = None
+
+
+@dataclass(frozen=True)
+class Settings:
+    executor: ExecutorSettings
+    tracking: dict[str, Any]  # may hold credentials
+    out: Path | None
+    report: bool
+    chdir: bool  # whether the solves run inside `out`
+    name: str | None
+    description: str | None
+
+
+def read_settings(study: Study, groups: Groups) -> Settings:
+    choices = run_choices(study, groups)
+    config = groups.compose(choices)
+    for key, axis in study.arms[0].axes.items():  # so that `out` can refer to them
+        if len(axis.values) == 1 and key not in GROUPS and axis.values[0] is not ...:
+            put(config, key, axis.values[0])
+    hydra = {key: value for key, value in study.run.items() if top_key(key) == "hydra"}
+    for key, value in hydra.items():
+        config[_meaning(key)] = value
+    for key, value in study.run.items():
+        group, _, rest = key.partition(".")
+        if rest and group in GROUPS:
+            known = [*config[group], "address", "uri", "experiment", "level"]
+            put(config, f"{group}.{next((k for k in known if fold(k) == fold(rest)), rest)}", value)
+        elif rest and key not in hydra:
+            raise unknown(key, RUN_KEYS[:-1], "key")
+        elif key not in GROUPS and key not in hydra:
+            config[key] = value
+    config = interpolate(config, (*RUN_KEYS[:-1], "chdir"))
+    resolve_tracking(config["tracking"])
+    name, description, out = (_text(config.get(key), key) for key in ("name", "description", "out"))
+    return Settings(
+        _executor(config["executor"]),
+        config["tracking"],
+        Path(os.path.abspath(os.path.expanduser(out))) if out else None,
+        _switch(config.get("report"), "report", True),
+        _switch(config.get("chdir"), "hydra.job.chdir", False),
+        name or study.experiment,
+        description,
+    )
+
+
+def run_choices(study: Study, groups: Groups) -> dict[str, str]:
+    chosen = {group: study.run.get(group) for group in ("executor", "tracking")}
+    return {group: groups.choose(group, value) for group, value in chosen.items() if value is not None}
+
+
+def _meaning(key: str) -> str:
+    if "launcher" in key.lower() or "sweeper" in key.lower():
+        raise SettingError(
+            f"{key} is not supported: a sweep plans and launches its own solves. Use executor=local for this "
+            "machine's cores, or executor=dask for a cluster such as Slurm or PBS."
+        )
+    if key.lower() not in _HYDRA_KEYS:
+        raise SettingError(
+            f"{key} is not supported. Of Hydra's settings these work: {', '.join(_HYDRA_KEYS)}."
+        )
+    return _HYDRA_KEYS[key.lower()]
+
+
+def _executor(node: dict[str, Any]) -> ExecutorSettings:
+    name = choose(node.get("name", "local"), _EXECUTOR_KEYS, "executor")
+    for key in node.keys() - set(_EXECUTOR_KEYS[name]):
+        if key == "address":
+            raise SettingError("executor.address needs executor=dask.")
+        raise unknown(f"executor.{key}", (f"executor.{known}" for known in _EXECUTOR_KEYS[name]), "key")
+    workers, address = node.get("workers"), _text(node.get("address"), "executor.address")
+    if workers is not None and (type(workers) is not int or not 1 <= workers <= MAX_WORKERS):
+        raise SettingError(
+            f"executor.workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}."
+        )
+    if workers and address:
+        raise SettingError("executor.workers cannot size a scheduler's cluster. Give it or executor.address.")
+    return ExecutorSettings(name, workers or _usable_cores(), address)
+
+
+def _usable_cores() -> int:
+    """Heeds what a batch system or a container allows."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, -(-quota // period))
+    return cores
+
+
+def _switch(value: Any, key: str, default: bool) -> bool:
+    if value is not None and not isinstance(value, bool):
+        raise SettingError(f"{key} must be true or false, not {value!r}.")
+    return default if value is None else value
+
+
+def _text(value: Any, key: str) -> str | None:
+    if isinstance(value, list | dict | bool):
+        raise SettingError(f"{key} must be text, not {value!r}.")
+    return None if value is None else str(value).strip()

@@ -1,0 +1,66 @@
+"""A temporary copy of the package, from which workers run. An edit cannot reach a sweep that has begun."""
+
+import contextlib
+import hashlib
+import shutil
+import tempfile
+import time
+from pathlib import Path
+
+from filelock import FileLock
+
+from research.files import CONF, PACKAGE
+
+_PREFIX = "cglab-sweep-"
+# These only choose, store and show solves. Editing them leaves stored results valid.
+_NO_EFFECT = ("report/", "tracking/", "sweep/", "results.py", "_data/")
+_SOLVING = "sweep/execute/worker.py"
+
+
+class Snapshot:
+    def __init__(self) -> None:
+        _remove_abandoned()
+        self.root = Path(tempfile.mkdtemp(prefix=_PREFIX))
+        self._lock = FileLock(self.root / "lock", thread_local=False)
+        self._lock.acquire()
+        package = self.root / PACKAGE.name
+        # With the bytecode and its dates, so that workers need not compile the Python again.
+        _copy(PACKAGE, package)
+        _copy(CONF, package / "_data" / "conf")
+        digest = hashlib.sha256()
+        for name in sorted(
+            path.relative_to(package).as_posix() for path in package.rglob("*") if path.is_file()
+        ):
+            if "__pycache__" not in name and (name == _SOLVING or not name.startswith(_NO_EFFECT)):
+                content = (
+                    (package / name).read_bytes().replace(b"\r\n", b"\n")
+                )  # as git checks it out anywhere
+                digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+        self.source_hash = digest.hexdigest()[:24]
+
+    def close(self) -> None:
+        self._lock.release()
+        shutil.rmtree(self.root, ignore_errors=True)
+
+
+def _copy(source: Path, target: Path) -> None:
+    """Leaves out editors' litter, and does not pass on a read-only installation's permissions to folders."""
+    target.mkdir(parents=True, exist_ok=True)
+    for path in source.iterdir():
+        if path.name.startswith((".", "#")) or path.name.endswith("~") or path.name == "_data":
+            continue
+        with contextlib.suppress(FileNotFoundError):  # another process may be replacing its bytecode
+            if path.is_dir():
+                _copy(path, target / path.name)
+            else:
+                shutil.copy2(path, target / path.name)
+
+
+def _remove_abandoned() -> None:
+    """A sweep that was killed outright could not remove its own copy."""
+    for root in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*"):
+        with contextlib.suppress(OSError):  # another user's, or still locked
+            if not root.is_symlink() and time.time() - root.stat().st_mtime > 60:
+                with FileLock(root / "lock", timeout=0):
+                    pass
+                shutil.rmtree(root)

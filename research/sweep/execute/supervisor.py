@@ -1,0 +1,158 @@
+"""Starts one worker process and watches it: a crash or a hang becomes the row of the solve that it hit."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import IO, Any
+
+from research.errors import SettingError
+from research.sweep.execute.messages import Batch, Outcome, Task, no_result
+from research.sweep.execute.worker import CLOCK, DONE, READY
+
+GRACE_SECONDS = 1.0  # after max_seconds, for the solver to stop by itself and keep its counts
+SETUP_SECONDS = 900.0  # to build and compile, off the clock; applies only to solves with a time limit
+
+_TICK = 0.1
+_GONE = object()
+_START = "import sys; sys.path[:] = sys.argv[1:]; from research.sweep.execute.worker import main; main()"
+_ONE_THREAD = {
+    f"{library}_THREADS": "1"
+    for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "BLIS_NUM", "NUMBA_NUM", "VECLIB_MAXIMUM")
+}
+
+
+class Supervisor:
+    """Use it from one long-lived thread: on Linux the worker dies with the thread that started it."""
+
+    def __init__(self, code: Path) -> None:
+        self._code = code
+        self._process: subprocess.Popen[bytes] | None = None
+        self._messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self._ready = self._closed = False
+        self._lock = threading.Lock()
+
+    def start(self) -> None:
+        with self._lock:
+            if self._closed or self._process is not None:
+                return
+            self._process = subprocess.Popen(
+                [sys.executable, "-P", "-c", _START, str(self._code), *map(os.path.abspath, sys.path)],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | _ONE_THREAD,
+                start_new_session=True,  # Ctrl-C is for the driver alone
+            )
+            self._messages, self._ready = queue.SimpleQueue(), False
+            threading.Thread(target=_hear, args=(self._process.stdout, self._messages), daemon=True).start()
+
+    def run(self, batch: Batch, cancelled: Callable[[], bool] = bool) -> Iterator[Outcome]:
+        """Outcomes of the first tasks of the batch, in order, as they end."""
+        if not self._hand_over(batch, cancelled):
+            return
+        tasks = iter(batch.tasks)
+        task, timed = next(tasks, None), False
+        while True:
+            limit = task.settings["stop"].get("max_seconds") if task else None
+            allowed = limit and (limit + GRACE_SECONDS if timed else max(limit, SETUP_SECONDS))
+            message, waited = self._receive(allowed, cancelled)
+            if isinstance(message, Outcome):
+                yield message
+                task, timed = next(tasks, None), False
+            elif message == CLOCK:
+                timed = True
+            elif message == DONE:
+                return
+            else:
+                code = self._kill(patience=1.0 if message is _GONE else 0.0)
+                if isinstance(message, SettingError):
+                    raise message
+                if task and not (self._closed or cancelled()):
+                    yield _crashed(task, code) if message is _GONE else _hung(task, timed, waited)
+                return
+
+    def close(self) -> None:
+        """For good, from any thread."""
+        self._closed = True
+        self._kill()
+
+    def _hand_over(self, batch: Batch, cancelled: Callable[[], bool]) -> bool:
+        """A worker that died while idle or starting is no solve's fault, so it is replaced."""
+        for _ in range(3):
+            self.start()
+            process = self._process
+            if not self._ready and process:
+                self._ready = self._receive(None, cancelled)[0] == READY
+            if self._ready and process and process.stdin and process.poll() is None:
+                with contextlib.suppress(OSError, ValueError):
+                    process.stdin.write(pickle.dumps(batch))
+                    process.stdin.flush()
+                    return True
+            code = self._kill(patience=0.5)
+            if self._closed or cancelled():
+                return False
+        raise SettingError(f"A worker process cannot start: it {_ending(code)}. Its own message is above.")
+
+    def _receive(self, allowed: float | None, cancelled: Callable[[], bool]) -> tuple[Any, float]:
+        """The next message, or None if the time is up. Time spent suspended or asleep does not count."""
+        waited = 0.0
+        while not (self._closed or (waited and cancelled()) or (allowed and waited > allowed)):
+            began = time.monotonic()
+            try:
+                return self._messages.get(timeout=_TICK), waited
+            except queue.Empty:
+                waited += min(time.monotonic() - began, 5 * _TICK)
+                if (process := self._process) is None or process.poll() is not None:
+                    # A process that the user's code forked may hold the pipe open after the worker's death.
+                    with contextlib.suppress(queue.Empty):
+                        return self._messages.get(timeout=5 * _TICK), waited
+                    return _GONE, waited
+        return None, waited
+
+    def _kill(self, patience: float = 0.0) -> int | None:
+        """Ends the worker and whatever it started. Returns its exit status."""
+        with self._lock:
+            process, self._process = self._process, None
+        if process is None:
+            return None
+        if patience:
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(patience)
+        with contextlib.suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL) if hasattr(os, "killpg") else process.kill()
+        with contextlib.suppress(OSError):
+            if process.stdin:
+                process.stdin.close()
+        return process.wait()
+
+
+def _hear(pipe: IO[bytes], messages: queue.SimpleQueue[Any]) -> None:
+    with contextlib.suppress(EOFError, OSError, pickle.UnpicklingError), pipe:
+        while True:
+            messages.put(pickle.load(pipe))
+    messages.put(_GONE)
+
+
+def _crashed(task: Task, code: int | None) -> Outcome:
+    return no_result(task.key, "crashed", f"The worker process {_ending(code)}.")
+
+
+def _hung(task: Task, timed: bool, waited: float) -> Outcome:
+    if not timed:
+        return no_result(task.key, "error", f"Building and compiling had not ended after {waited:.0f} s.")
+    message = "Killed at the time limit: an evaluation did not return, so the counts are unknown."
+    return no_result(task.key, "max_seconds", message, waited)
+
+
+def _ending(code: int | None) -> str:
+    if code is None or code >= 0:
+        return f"ended with exit status {code}"
+    name = next((known.name for known in signal.Signals if known == -code), f"signal {-code}")
+    return f"was killed by {name}" + (", perhaps for lack of memory" if name == "SIGKILL" else "")

@@ -1,0 +1,1 @@
+"""From cells to labelled, keyed solves. Private: see `research.__all__`."""

@@ -1,0 +1,187 @@
+"""The plan: every row of the table, in order, with the key under which its solve is stored."""
+
+import hashlib
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from research.errors import SettingError
+from research.problems.selection import Instance, select_instances
+from research.results import Row
+from research.sweep.config.cells import Cell
+from research.sweep.execute.messages import Task
+from research.sweep.plan import labels
+from research.sweep.plan.fingerprint import Fingerprints
+from research.sweep.plan.limits import check_memory, check_solve_count
+from research.user_code import Sources
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """An instance, with what planning needs of it worked out once."""
+
+    instance: Instance
+    recipe: dict[str, Any]
+    columns: Row
+    digest: str  # of the recipe
+    code: str  # a fingerprint of the code that it needs
+    cost: float
+    memory: int
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A labelled cell. Its `stored` form is all that a replay needs."""
+
+    label: str
+    settings: dict[str, Any]  # method, line_search and stop, complete
+    problems: dict[str, Any]
+    columns: Row
+    digest: str  # of the settings
+    code: str
+    cases: list[Case]
+
+    def stored(self) -> dict[str, Any]:
+        identity = {"digest": self.digest, "code": self.code}
+        return {**self.settings, "problems": self.problems, "columns": self.columns, **identity}
+
+
+@dataclass(frozen=True, slots=True)
+class Solve:
+    block: Block
+    case: Case
+    spec: str  # what was asked for: the settings and the instance
+    key: str  # that, and the code which answers it
+
+    def row(self, measured: Row) -> Row:
+        return {**self.block.columns, **self.case.columns, **measured, "solve": self.key}
+
+    def task(self) -> Task:
+        return Task(self.key, self.block.digest, self.block.settings, self.case.digest, self.case.recipe)
+
+
+@dataclass
+class Plan:
+    blocks: list[Block]
+    solves: list[Solve]  # two may share a key, if two labels name one configuration
+    swept: list[str]
+    notes: list[str]
+    user_code: dict[str, Sources]
+    largest_solve: int  # bytes
+
+    @cached_property
+    def configs(self) -> dict[str, dict[str, Any]]:
+        """By label. Where a configuration's cells differ, as over two suites, a key lists their values."""
+        grouped: dict[str, list[dict[str, Any]]] = {}
+        for block in self.blocks:
+            grouped.setdefault(block.label, []).append({**block.settings, "problems": block.problems})
+        return {
+            label: {part: _merge([config[part] for config in configs]) for part in configs[0]}
+            for label, configs in grouped.items()
+        }
+
+
+class Planner:
+    """`local` says whether the solves must fit in this machine's memory."""
+
+    def __init__(self, source_hash: str, local: bool) -> None:
+        self._fingerprints, self._local = Fingerprints(source_hash), local
+        self._cases: dict[str, list[Case]] = {}
+        self._largest = 0
+
+    def plan(self, cells: list[Cell], notes: list[str]) -> Plan:
+        self._check_size(cell.problems for cell in cells)
+        swept = labels.swept_keys(cells)
+        clashes: set[str] = set()
+        for last_try in (False, True):
+            blocks = []
+            for cell in cells:
+                label = labels.label(cell, in_full=labels.label(cell) in clashes and cell.title is None)
+                columns = {key: labels.value_of(cell, key) for key in swept} | {"config": label}
+                columns |= {
+                    "method": cell.solver.method["name"],
+                    "line_search": cell.solver.line_search["name"],
+                }
+                blocks.append(self.block(cell.solver, cell.stop, cell.problems, columns))
+            blocks, solves, clashes = _rows(blocks)
+            if not clashes:
+                break
+            if last_try:
+                raise SettingError(
+                    f"Two different configurations on one problem would both be called '{min(clashes)}'. "
+                    "Give each arm its own `label`."
+                )
+        return Plan(blocks, solves, swept, notes, self._fingerprints.user_code, self._largest)
+
+    def replan(self, blocks: list[Block], swept: list[str]) -> Plan:
+        blocks, solves, _ = _rows(blocks)
+        return Plan(blocks, solves, swept, [], self._fingerprints.user_code, self._largest)
+
+    def block(self, solver: Any, stop: Any, problems: dict[str, Any], columns: Row) -> Block:
+        cases = self._select(problems)
+        # Seeds and starts change neither what a problem offers nor its size.
+        for case in {
+            (case.instance.name, case.instance.n, case.instance.offers): case for case in cases
+        }.values():
+            instance = case.instance
+            solver.check_problem(instance.name, instance.offers)
+            needed = case.memory + solver.memory_bytes(instance.n)
+            if needed > self._largest:
+                self._largest = needed
+                if self._local:
+                    check_memory(f"{columns['config']} on {instance.name} with n = {instance.n:,}", needed)
+        settings = {"method": solver.method, "line_search": solver.line_search, "stop": stop.as_dict()}
+        code = self._fingerprints.of(solver.references, json.dumps(solver.method))
+        return Block(columns["config"], settings, problems, columns, digest(settings), code, cases)
+
+    def _check_size(self, suites: Iterable[dict[str, Any]]) -> None:
+        check_solve_count(sum(len(self._select(problems)) for problems in suites))
+
+    def _select(self, problems: dict[str, Any]) -> list[Case]:
+        key = repr(problems)
+        if key not in self._cases:
+            self._cases[key] = [self._case(instance) for instance in select_instances(problems)]
+            check_solve_count(sum(map(len, self._cases.values())))
+        return self._cases[key]
+
+    def _case(self, instance: Instance) -> Case:
+        recipe = instance.recipe()
+        columns = {"collection": instance.collection, "problem": instance.name, "function": instance.function}
+        columns |= {key: getattr(instance, key) for key in ("n", "seed", "start")}
+        code = self._fingerprints.of(instance.references, instance.collection)
+        return Case(instance, recipe, columns, digest(recipe), code, instance.cost, instance.memory_bytes)
+
+
+def digest(value: Any) -> str:
+    return _hash(json.dumps(value, sort_keys=True, default=str))
+
+
+def _hash(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+def _rows(blocks: list[Block]) -> tuple[list[Block], list[Solve], set[str]]:
+    """The blocks that add a row, one solve for each row, and the labels that would be ambiguous."""
+    kept, clashes = [], set()
+    rows: dict[tuple[Any, ...], Solve] = {}
+    for block in blocks:
+        before = len(rows)
+        variant = repr([value for key, value in block.columns.items() if key.startswith("problems")])
+        for case in block.cases:
+            spec = _hash(block.digest + case.digest)
+            solve = Solve(block, case, spec, _hash(spec + block.code + case.code))
+            if rows.setdefault((block.label, variant, *case.columns.values()), solve).spec != spec:
+                clashes.add(block.label)
+        if len(rows) > before:
+            kept.append(block)
+    return kept, list(rows.values()), clashes
+
+
+def _merge(nodes: list[dict[str, Any]]) -> dict[str, Any]:
+    merged = {}
+    for key in dict.fromkeys(key for node in nodes for key in node):
+        values = list({repr(node.get(key)): node.get(key) for node in nodes}.values())
+        merged[key] = values[0] if len(values) == 1 else values
+    return merged

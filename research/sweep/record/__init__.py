@@ -1,0 +1,1 @@
+"""From outcomes to the results folder. Private: see `research.__all__`."""

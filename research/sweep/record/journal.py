@@ -1,0 +1,81 @@
+"""The durable store: one line for each finished solve, appended as it ends, and its curve beside it."""
+
+import contextlib
+import json
+import os
+import time
+from pathlib import Path
+from typing import IO
+
+from research.results import CURVE_POINT_BYTES, CURVES, JOURNAL, Row, read_journal, write_atomically
+from research.sweep.execute.messages import FAULTS
+
+_SYNC_SECONDS = 1.0  # a killed process loses nothing; a power cut loses at most this much
+
+
+class Journal:
+    """An entry is a row of the table, plus its `spec` and the place of its `curve`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.entries = read_entries(folder)
+        self._curves = (folder / CURVES).open("ab", buffering=0)
+        self._end = self._curves.seek(0, os.SEEK_END)
+        self._forget_lost_curves(folder)
+        self._lines = (folder / JOURNAL).open("a+b", buffering=0)
+        self._synced, self._unsynced = time.monotonic(), False
+        if self._lines.seek(0, os.SEEK_END):
+            self._lines.seek(-1, os.SEEK_END)
+            if self._lines.read(1) != b"\n":  # a torn line must not swallow the next
+                _write(self._lines, b"\n")
+
+    def has_result(self, key: str) -> bool:
+        return key in self.entries and self.entries[key]["status"] not in FAULTS
+
+    def append(self, row: Row, spec: str, curve: bytes) -> None:
+        entry = {
+            **row,
+            "spec": spec,
+            "curve": [self._end, len(curve) // CURVE_POINT_BYTES] if curve else None,
+        }
+        _write(self._curves, curve)
+        self._end += len(curve)
+        _write(self._lines, _line(entry).encode())
+        self.entries[row["solve"]] = entry
+        self._unsynced = True
+
+    def sync(self, now: bool = False) -> None:
+        if self._unsynced and (now or time.monotonic() > self._synced + _SYNC_SECONDS):
+            os.fsync(self._curves.fileno())
+            os.fsync(self._lines.fileno())
+            self._synced, self._unsynced = time.monotonic(), False
+
+    def close(self) -> None:
+        with self._curves, self._lines, contextlib.suppress(OSError):
+            self.sync(now=True)
+
+    def _forget_lost_curves(self, folder: Path) -> None:
+        """If curves.bin was cut short or deleted, new curves would land where old lines point."""
+        lost = [entry for entry in self.entries.values() if _curve_end(entry) > self._end]
+        for entry in lost:
+            entry["curve"] = None
+        if lost:
+            write_atomically(folder / JOURNAL, "".join(map(_line, self.entries.values())))
+
+
+def read_entries(folder: Path) -> dict[str, Row]:
+    """By key. A solve that was retried has several lines, and the last one counts."""
+    return {entry["solve"]: entry for entry in read_journal(folder)}
+
+
+def _curve_end(entry: Row) -> int:
+    offset, points = entry.get("curve") or (0, 0)
+    return offset + points * CURVE_POINT_BYTES
+
+
+def _line(entry: Row) -> str:
+    return json.dumps(entry, separators=(",", ":")) + "\n"
+
+
+def _write(file: IO[bytes], data: bytes) -> None:
+    while data:  # a disk that fills takes part of a write, and refuses the next
+        data = data[file.write(data) :]

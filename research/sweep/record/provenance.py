@@ -1,0 +1,71 @@
+"""Where, and with which code, a sweep ran."""
+
+import contextlib
+import os
+import platform
+import subprocess
+from pathlib import Path
+from typing import Any
+
+from llvmlite import binding
+
+from research.files import PACKAGE
+from research.sweep.plan.fingerprint import version
+from research.sweep.plan.plan import Plan
+from research.user_code import digest_sources
+
+_PACKAGES = ("cglab", "numba", "llvmlite", "numpy", "scipy", "pandas", "hydra-core", "mlflow")
+_EXTRAS = ("pycgdescent", "pycutest", "optiprofiler", "distributed")
+_MOST_LISTED = 100
+
+
+def describe_provenance(plan: Plan, source_hash: str) -> dict[str, Any]:
+    facts = {
+        "source_hash": source_hash,
+        "user_code": {place: digest_sources(sources) for place, sources in plan.user_code.items()},
+        "git": _git(Path.cwd()),
+        # An installed package may sit inside someone's repository without being part of it.
+        "cglab_git": _git(PACKAGE.parent) if (PACKAGE.parent / ".git").exists() else None,
+        "seeds": sorted({solve.case.instance.seed for solve in plan.solves})[:_MOST_LISTED],
+        "python": platform.python_version(),
+        "packages": {name: version(name) for name in (*_PACKAGES, *_EXTRAS) if version(name)},
+        "platform": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "cpu": _cpu_model(),
+        "cpu_target": os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_name(),
+    }
+    if facts["cglab_git"] == facts["git"]:
+        del facts["cglab_git"]
+    return {key: value for key, value in facts.items() if value or key == "git"}
+
+
+def _git(folder: Path) -> dict[str, Any] | None:
+    """The commit, and the tracked files that differ from it. None outside a repository."""
+    command = [
+        "git",
+        "--no-optional-locks",
+        "-c",
+        "core.quotepath=false",
+        "status",
+        "--porcelain=v2",
+        "-b",
+        "-uno",
+    ]
+    try:
+        output = subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=10).stdout
+    except (OSError, subprocess.SubprocessError):
+        return None
+    lines = output.decode(errors="replace").splitlines()
+    commit = next((line.split()[-1] for line in lines if line.startswith("# branch.oid")), None)
+    fields_before_path = {"1": 8, "2": 9, "u": 10}
+    changed = [
+        line.split(" ", fields_before_path[line[0]])[-1] for line in lines if line[0] in fields_before_path
+    ]
+    return {"commit": commit, "dirty": bool(changed), "uncommitted": changed[:_MOST_LISTED]}
+
+
+def _cpu_model() -> str:
+    with contextlib.suppress(OSError), open("/proc/cpuinfo", encoding="utf-8") as lines:
+        for line in lines:
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.processor() or platform.machine()

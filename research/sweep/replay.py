@@ -1,0 +1,149 @@
+"""Runs a stored sweep again from its manifest alone, and says what differs."""
+
+from __future__ import annotations
+
+import dataclasses
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from research.errors import SettingError
+from research.results import MANIFEST, Results, load_results
+from research.sweep import terminal
+from research.sweep.config.study import top_key
+from research.sweep.execute.messages import FAULTS
+from research.sweep.run import solve_missing
+from research.sweep.session import Session
+from research.user_code import digest_sources, pinned, read_sources
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from research.sweep.plan.plan import Plan
+
+_IDENTITY = ["config", "collection", "problem", "n", "seed", "start"]
+_COMPARED = ("status", "nit", "nfev", "njev", "nls", "nrestart", "f", "gnorm")
+_MOST_SHOWN = 20
+
+
+def replay(session: Session, source: str) -> bool:
+    """Whether the results are identical. The stored folder is only read."""
+    for key in session.study.typed:
+        if top_key(key) not in ("executor", "out") and key.lower() != "tracking.uri":
+            raise SettingError(f"--replay cannot change {key}. It takes only executor, out and tracking.uri.")
+    out = session.settings.out or session.code.root / "replay"
+    if (out / MANIFEST).exists():
+        raise SettingError(
+            f"{out} holds results already. A replay solves everything afresh: choose a new out."
+        )
+    stored = load_results(_find(session, source))
+    manifest = stored.manifest
+    if "cells" not in manifest:
+        raise SettingError(f"{source} cannot be replayed: its manifest has no cells.")
+    settings = dataclasses.replace(session.settings, report=False)
+    executor = session.start_workers()
+    edited = [place for place, sources in manifest["user_code"].items() if _was_edited(place, sources)]
+    with pinned(manifest["user_code"]):
+        plan = _plan(session, manifest)
+
+        from research.sweep.record.recorder import recording
+
+        heading = dataclasses.replace(session.heading(plan), name=f"{manifest['name']} (replay)")
+        with recording(plan, heading, out, {"enabled": False}) as recorder:
+            solve_missing(recorder, executor, settings)
+    again = load_results(out)
+    identical, lines = compare(stored, again)
+    if changes := list(_changes(manifest.get("provenance", {}), again.manifest["provenance"])):
+        lines += ["Provenance that differs (then -> now):", *changes]
+    lines += [f"{place} has been edited since. The replay used the stored copy." for place in edited]
+    terminal.say("\n".join(lines))
+    return identical
+
+
+def compare(stored: Results, again: Results) -> tuple[bool, list[str]]:
+    """Bit for bit, times aside. A solve that the clock stopped cannot be compared."""
+    columns = [*_IDENTITY, *(key for key in stored.manifest["swept"] if key.startswith("problems"))]
+    then, now = _by_identity(stored.table, columns), _by_identity(again.table, columns)
+    differences, timed = [], 0
+    for identity in dict.fromkeys([*then, *now]):
+        old, new = then.get(identity), now.get(identity)
+        row = old or new or {}
+        name = f"{row['config']} on {row['problem']} (n={row['n']}, seed={row['seed']}, start={row['start']})"
+        if old is None or new is None:
+            if new is None or stored.manifest.get("complete", True):
+                differences.append(f"  {name}: only in the {'replay' if old is None else 'stored table'}")
+        elif "max_seconds" in (old["status"], new["status"]) and new["status"] not in FAULTS:
+            timed += 1
+        elif changed := [key for key in _COMPARED if not _same(old[key], new[key])]:
+            cause = f" ({new['message']})" if new["status"] in FAULTS else ""
+            differences.append(
+                f"  {name}: " + ", ".join(f"{k} {old[k]} -> {new[k]}" for k in changed) + cause
+            )
+    compared = len(then) - timed
+    if differences:
+        lines = [f"The results differ in {len(differences):,} of {compared:,} rows (then -> now):"]
+        lines += differences[:_MOST_SHOWN] + (["  ..."] if len(differences) > _MOST_SHOWN else [])
+    elif compared:
+        lines = [f"The results are identical: all {compared:,} rows match bit for bit, times aside."]
+    else:
+        lines = ["No row could be compared."]
+    if timed:
+        lines.append(f"Rows left out because stop.max_seconds ended them, then or now: {timed:,}.")
+    if not stored.manifest.get("complete", True):
+        lines.append("The stored sweep is unfinished, so only the rows that it has were compared.")
+    return bool(compared) and not differences, lines
+
+
+def _find(session: Session, source: str) -> Path:
+    if Path(source).expanduser().exists():
+        return Path(source).expanduser()
+    from research.tracking.fetch import fetch_results
+
+    if not re.fullmatch(r"[0-9a-f]{32}", source):
+        raise SettingError(f"'{source}' is neither a folder nor an MLflow run id, which has 32 hex digits.")
+    return fetch_results(source, session.code.root / "fetched", session.settings.tracking.get("uri"))
+
+
+def _plan(session: Session, manifest: dict[str, Any]) -> Plan:
+    from research.solvers.settings import resolve_solver, resolve_stop
+
+    planner = session.planner()
+    blocks = [
+        planner.block(
+            resolve_solver(cell["method"], cell["line_search"]),
+            resolve_stop(cell["stop"]),
+            cell["problems"],
+            cell["columns"],
+        )
+        for cell in manifest["cells"]
+    ]
+    return planner.replan(blocks, manifest["swept"])
+
+
+def _was_edited(place: str, sources: dict[str, Any]) -> bool:
+    try:
+        current = read_sources(place)
+    except (OSError, ValueError, SyntaxError):
+        return False
+    return bool(current) and digest_sources(current) != digest_sources(sources)
+
+
+def _by_identity(table: pd.DataFrame, columns: list[str]) -> dict[str, dict[str, Any]]:
+    def text(value: Any) -> str:  # a column of whole numbers reads back as floats if it has a gap
+        return str(value).removesuffix(".0")
+
+    return {repr([text(row[column]) for column in columns]): row for row in table.to_dict("records")}
+
+
+def _same(old: Any, new: Any) -> bool:
+    return old == new or (old != old and new != new)
+
+
+def _changes(then: Mapping[str, Any], now: Mapping[str, Any], prefix: str = "") -> Iterator[str]:
+    for key in dict.fromkeys([*then, *now]):
+        old, new = then.get(key), now.get(key)
+        if isinstance(old, Mapping) and isinstance(new, Mapping):
+            yield from _changes(old, new, f"{prefix}{key}.")
+        elif old != new:
+            yield f"  {prefix}{key}: {old!s:.100} -> {new!s:.100}"

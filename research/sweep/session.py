@@ -1,0 +1,79 @@
+"""What a command holds until it ends: the config files and the code as they were, and the workers."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from research.sweep.config.command import Command
+from research.sweep.config.groups import Groups
+from research.sweep.config.settings import Settings, read_settings
+from research.sweep.config.study import Study, read_study
+from research.sweep.execute.dispatch import Executor, start_executor
+from research.sweep.execute.snapshot import Snapshot
+from research.user_code import pinned
+
+if TYPE_CHECKING:
+    from research.sweep.plan.plan import Plan, Planner
+    from research.sweep.record.recorder import Heading
+
+
+@dataclass
+class Session:
+    """Its methods import what they need, so that the workers start before Numba loads here."""
+
+    command: Command
+    groups: Groups
+    study: Study
+    settings: Settings
+    code: Snapshot
+    cleanup: contextlib.ExitStack
+
+    def start_workers(self) -> Executor:
+        return self.cleanup.enter_context(
+            contextlib.closing(start_executor(self.settings.executor, self.code))
+        )
+
+    def planner(self) -> Planner:
+        from research.sweep.plan.plan import Planner
+
+        return Planner(self.code.source_hash, local=self.settings.executor.address is None)
+
+    def plan(self) -> Plan:
+        from research.sweep.config.cells import expand_cells
+
+        return self.planner().plan(*expand_cells(self.study, self.groups))
+
+    def name(self, plan: Plan) -> str:
+        methods = list(dict.fromkeys(block.columns["method"] for block in plan.blocks))
+        suites = list(dict.fromkeys(str(block.problems["name"]) for block in plan.blocks))
+        who = ", ".join(methods) if len(methods) <= 3 else f"{len(methods)} methods"
+        return self.settings.name or f"{who} on {', '.join(suites) if len(suites) <= 3 else 'several suites'}"
+
+    def heading(self, plan: Plan) -> Heading:
+        from research.sweep.config.study import RUN_KEYS, top_key
+        from research.sweep.plan.plan import digest
+        from research.sweep.record.provenance import describe_provenance
+        from research.sweep.record.recorder import Heading
+        from research.tracking.secrets import redact
+
+        typed = {key: axis.values for key, axis in self.study.typed.items() if top_key(key) not in RUN_KEYS}
+        return Heading(
+            self.name(plan),
+            self.settings.description,
+            redact(self.command.text),
+            digest([self.study.experiment, repr(sorted(typed.items())), self.command.config_dir]),
+            describe_provenance(plan, self.code.source_hash),
+        )
+
+
+@contextlib.contextmanager
+def open_session(command: Command) -> Iterator[Session]:
+    with contextlib.ExitStack() as cleanup:
+        code = cleanup.enter_context(contextlib.closing(Snapshot()))
+        cleanup.enter_context(pinned())
+        groups = Groups(code.root / "conf", command.config_dir)
+        study = read_study(command.overrides, groups)
+        yield Session(command, groups, study, read_settings(study, groups), code, cleanup)
