@@ -3,8 +3,7 @@
 Li and Yuan, "Two modified Hager and Zhang's conjugate gradient algorithms for solving large-scale
 optimization problems".
 
-Departure: New-cg1 and New-cg2 are truncated as HZ+ is, which the paper does not print. `truncate=false`
-gives (2.13) and (2.14) as they stand.
+The paper does not truncate New-cg1 and New-cg2. `truncate=true` bounds them below as HZ+ is bounded.
 """
 
 import math
@@ -26,13 +25,13 @@ def hz_plus(s: Step, zeta: Zeta = ZETA) -> float:
     return _truncated(s, _beta(s.gd, s.gy, s.dy, s.yy), zeta)
 
 
-def new_cg1(s: Step, zeta: Zeta = ZETA, truncate: bool = True) -> float:
+def new_cg1(s: Step, zeta: Zeta = ZETA, truncate: bool = False) -> float:
     """(2.13)."""
     beta = _modified_beta(s, 1.0)
     return _truncated(s, beta, zeta) if truncate else beta
 
 
-def new_cg2(s: Step, zeta: Zeta = ZETA, truncate: bool = True) -> float:
+def new_cg2(s: Step, zeta: Zeta = ZETA, truncate: bool = False) -> float:
     """(2.14). The numerator of (2.10) is 3ρ."""
     beta = _modified_beta(s, 3.0)
     return _truncated(s, beta, zeta) if truncate else beta

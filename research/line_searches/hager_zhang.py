@@ -1,5 +1,8 @@
 """The approximate Wolfe search of Hager and Zhang, "Algorithm 851: CG_DESCENT".
 
+While only the ordinary Wolfe conditions are accepted, the bracket closes on a minimiser of
+ψ(a) = φ(a) − δaφ′(0), which meets them; a minimiser of φ need not. So the points below are points of ψ.
+
 Departures:
 - The parabola is fitted on the first iteration too.
 - A step with a value or slope that is not finite is too long.
@@ -38,6 +41,7 @@ class _Test(NamedTuple):
     sigma: float
     ceiling: float  # φ(0) + ε
     approximate: bool
+    tilt: float  # ψ(a) = φ(a) − tilt·a
 
 
 def hager_zhang(
@@ -71,16 +75,25 @@ def search_below(
             trial, fitted = minimiser, True
 
     while True:
-        test = _Test(reference, delta, sigma, line.f0 + epsilon * memory[_MEAN], memory[_APPROXIMATE] != 0.0)
+        relaxed = memory[_APPROXIMATE] != 0.0
+        ceiling = line.f0 + epsilon * memory[_MEAN]
+        test = _Test(reference, delta, sigma, ceiling, relaxed, 0.0 if relaxed else delta * line.slope0)
         done, a, b = _bracket(line, test, trial, fitted)
         step = b.step if done else _shrink(line, test, a, b)
-        if step > 0.0 or test.approximate or not approximate:
+        if step > 0.0 or relaxed or not approximate:
             return step
         memory[_APPROXIMATE] = 1.0
 
 
 @inlined
-def _accepts(line: Line, test: _Test, point: Point) -> bool:
+def _probe(line: Line, test: _Test, step: float) -> Point:
+    point = probe(line, step)
+    return Point(step, point.value - step * test.tilt, point.slope - test.tilt)
+
+
+@inlined
+def _accepts(line: Line, test: _Test, step: float) -> bool:
+    point = probe(line, step)
     if not (is_finite(point) and point.slope >= test.sigma * line.slope0):
         return False
     if point.value <= test.reference + test.delta * point.step * line.slope0:  # T1
@@ -99,7 +112,7 @@ def _is_rising(slope: float) -> bool:
     return 0.0 <= slope < math.inf
 
 
-# Each phase returns (done, a, b). If done, b.step is the answer, or NaN. If not, φ′(a) < 0 ≤ φ′(b).
+# Each phase returns (done, a, b). If done, b.step is the answer, or NaN. If not, ψ′(a) < 0 ≤ ψ′(b).
 _Outcome = tuple[bool, Point, Point]
 _NOWHERE = Point(FAILED, math.nan, math.nan)
 
@@ -107,18 +120,18 @@ _NOWHERE = Point(FAILED, math.nan, math.nan)
 @inlined
 def _bracket(line: Line, test: _Test, step: float, may_accept: bool) -> _Outcome:
     """B0 to B3."""
-    a = origin(line)
+    a = start = Point(0.0, line.f0, line.slope0 - test.tilt)
     for _ in range(MAX_TRIALS):
-        slope = phi_prime(line, step)
+        slope = phi_prime(line, step) - test.tilt
         if _is_rising(slope) and not may_accept:
             return False, a, Point(step, math.nan, slope)  # the value at this end is never needed
-        point = Point(step, phi(line, step), slope)
-        if may_accept and _accepts(line, test, point):
+        point = _probe(line, test, step)
+        if may_accept and _accepts(line, test, step):
             return True, a, point
         if _is_rising(slope):
             return False, a, point
         if not _is_short(test, point):
-            return _bisect(line, test, origin(line), point)
+            return _bisect(line, test, start, point)
         a = point
         step *= 5.0
     return True, a, _NOWHERE
@@ -126,13 +139,13 @@ def _bracket(line: Line, test: _Test, step: float, may_accept: bool) -> _Outcome
 
 @compiled
 def _bisect(line: Line, test: _Test, a: Point, b: Point) -> _Outcome:
-    """U3: b is too high, though φ still falls there."""
+    """U3: b is too high, though ψ still falls there."""
     for _ in range(MAX_TRIALS):
         step = 0.5 * (a.step + b.step)
         if not a.step < step < b.step:
             break
-        point = probe(line, step)
-        if _accepts(line, test, point):
+        point = _probe(line, test, step)
+        if _accepts(line, test, step):
             return True, a, point
         if _is_rising(point.slope):
             return False, a, point
@@ -148,8 +161,8 @@ def _update(line: Line, test: _Test, a: Point, b: Point, step: float) -> _Outcom
     """U0 to U3."""
     if not a.step < step < b.step:
         return False, a, b
-    point = probe(line, step)
-    if _accepts(line, test, point):
+    point = _probe(line, test, step)
+    if _accepts(line, test, step):
         return True, a, point
     if _is_rising(point.slope):
         return False, a, point
