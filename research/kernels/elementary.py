@@ -1,6 +1,6 @@
 """sin, cos, exp and log as formulas: they vectorise, and give the same bits on every CPU.
 
-The C library's versions do neither. Each function reduces its argument exactly to a short interval and
+The C library's versions do neither. Each function reduces its argument to a short interval and
 applies a polynomial, which interpolates at that interval's Chebyshev points. The error is about one unit in
 the last place, and under two. For arrays, use `evaluate(sin, array)`.
 """
@@ -52,7 +52,8 @@ def _polynomial(x: Value, coefficients: Sequence[float]) -> Value:
 def sincos(x: Value) -> tuple[Value, Value]:
     """Both, for little more than the price of one.
 
-    Beyond |x| = 1e8 a slower reduction takes over, and the error is absolute: about 1e-15 + 1e-32 |x|.
+    The reduction adds an absolute error of up to 1e-32 |x|, which shows only right beside a zero. Beyond
+    |x| = 1e8 a slower one takes over, and adds about 1e-15 more.
     """
     rest = Expr("fmod", x, math.tau)
     rest -= Expr("fmod", (x - rest) / math.tau * _TAU_ERROR, math.tau)

@@ -9,7 +9,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from research.kernels.cache import digest, source_digest
+from research.kernels.cache import SourceKeyedCache, digest, source_digest
 from research.kernels.formulas import Value
 from research.kernels.loops import INDEX, Span, Write, compute, run_loop, scalar
 
@@ -51,6 +51,13 @@ def elementwise(formula: Callable[..., Value], lag: int = 0) -> Any:
         return types.float64(outputs, types.StarArgTuple.from_types(inputs)), generate
 
     return intrinsic(apply)
+
+
+def cacheable(definition: Callable[..., Any], identity: str) -> Any:
+    """A Numba intrinsic that a `compiled` closure may hold and still be cached."""
+    function = intrinsic(definition)
+    function._cache = SourceKeyedCache("formula", identity)
+    return function
 
 
 def fingerprint(value: Any) -> str:

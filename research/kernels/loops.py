@@ -36,6 +36,12 @@ class Span:
         """Entry step·t + offset, for term t."""
         return Expr("read", self, step, offset)
 
+    def part(self, builder: Any, start: Any, length: Any) -> "Span":
+        """self[start : start + length]."""
+        return Span(
+            builder.gep(self.pointer, [start]), _pick(builder, "<", length, builder.sub(self.size, start))
+        )
+
 
 @dataclass(frozen=True)
 class Write:

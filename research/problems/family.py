@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from research.kernels.cache import source_digest
 from research.kernels.jit import Vector
 from research.problems.definition import Definition, Sizes
 from research.problems.problem import Kernel, Problem
@@ -26,6 +27,7 @@ class Family(dict[str, Definition]):
     ) -> Callable[[Builder], Builder]:
         def register(parts: Builder) -> Builder:
             label = name or self.spell(parts.__name__)
+            source_digest(parts.__module__)  # read now, or a later edit would file this code under its key
 
             def build(n: int) -> Problem:
                 sizes.check(label, n)

@@ -9,10 +9,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from research.kernels.cache import SourceKeyedCache
-from research.kernels.elementwise import as_span, fingerprint
+from research.kernels.elementwise import as_span, cacheable, fingerprint
 from research.kernels.formulas import Expr, Value, partials, quadratic_part
 from research.kernels.jit import Vector, compiled
 from research.kernels.loops import INDEX, INT, Span, Write, compute, delayed, masked, run_loop, scalar
@@ -67,10 +65,9 @@ def _function(shape: Sum, product: bool, identity: str) -> KernelFunction:
                     builder.store(compute(builder, 2 * value if product else value), f)
         return builder.load(f)
 
-    body = intrinsic(
-        lambda typing, x, g, data, gradient: (types.float64(x, g, data, types.boolean), generate)
+    body = cacheable(
+        lambda typing, x, g, data, gradient: (types.float64(x, g, data, types.boolean), generate), identity
     )
-    body._cache = SourceKeyedCache("sum", identity)  # lets `compiled` cache the closure below
 
     @compiled
     def objective(x: Vector, g: Vector, data: Vector, work: Vector, gradient: bool) -> float:

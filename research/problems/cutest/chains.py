@@ -79,5 +79,5 @@ def srosenbr(n: int) -> Parts:
 
 @CUTEST.define(4000, multiple_of(4))
 def woods(n: int) -> Parts:
-    """Σ 100(b − a²)² + (1 − a)² + 90(d − c²)² + (1 − c)² + 10(b + d − 2)² + 0.1(b − d)², over blocks of four."""
+    """Σ 100(b − a²)² + (1 − a)² + 90(d − c²)² + (1 − c)² + 10(b + d − 2)² + 0.1(b − d)², over fours."""
     return Sum(terms.wood, step=4), (-3, -1)

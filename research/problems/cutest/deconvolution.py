@@ -38,5 +38,5 @@ def _deconvu(x: Vector, g: Vector, data: Vector, work: Vector, gradient: bool) -
 
 @CUTEST.define(51, exactly(51))
 def deconvu(n: int) -> Parts:
-    """Σₖ (Σᵢ sᵢ cₖ₊₁₋ᵢ − traceₖ)², with x = (c₁..c₄₀, s₁..s₁₁). The 12 earlier c are fixed at 0 and left out."""
+    """Σₖ (Σᵢ sᵢ cₖ₊₁₋ᵢ − traceₖ)², with x = (c₁..c₄₀, s₁..s₁₁). The 12 fixed variables are left out."""
     return Kernel(_deconvu), np.append(np.zeros(_SAMPLES), _FIRST_SIGNAL)

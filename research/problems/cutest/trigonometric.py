@@ -14,6 +14,8 @@ from research.problems.family import Parts, indices
 from research.problems.problem import Kernel
 from research.problems.shapes import Sum
 
+_SHORT_PI = float(np.float32(3.14159))
+
 
 @CUTEST.define(10000, at_least(2))
 def cosine(n: int) -> Parts:
@@ -72,11 +74,11 @@ def genhumps(n: int) -> Parts:
 def schmvett(n: int) -> Parts:
     """−Σ 1/(1 + (a − b)²) + sin((3.14159b + c)/2) + exp(−((a + c)/b − 2)²).
 
-    The file has 3.14159265, of which CUTEst's decoder keeps five decimals.
+    The file has 3.14159265, of which CUTEst's decoder keeps five decimals, in single precision.
     """
 
     def term(a: Value, b: Value, c: Value) -> Value:
-        return -1 / (1 + (a - b) ** 2) - sin(0.5 * (3.14159 * b + c)) - exp(-(((a + c) / b - 2) ** 2))
+        return -1 / (1 + (a - b) ** 2) - sin(0.5 * (_SHORT_PI * b + c)) - exp(-(((a + c) / b - 2) ** 2))
 
     return Sum(term), 0.5
 

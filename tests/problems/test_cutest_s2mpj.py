@@ -1,0 +1,71 @@
+"""A second size for each problem, against S2MPJ (Gratton and Toint), an independent translation of CUTEst."""
+
+import importlib
+import importlib.util
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from research.problems.cutest import DEFINITIONS
+
+ABSENT = {"ARGLINC", "BROYDN7D", "CHAINWOO", "DQDRTIC", "SROSENBR", "TESTQUAD"}
+DIFFERENT = {"SINQUAD", "VAREIGVL"}  # later versions of these files define other functions
+PARTLY = {"DECONVU", "MANCINO", "MOREBV", "SCHMVETT"}  # see their tests
+RENAMED = {"DIXMAANA": "DIXMAANA1", "DIXMAANE": "DIXMAANE1", "DIXMAANI": "DIXMAANI1"}
+PARAMETERS = {  # the others take n = 28
+    **dict.fromkeys(["ARGLINA", "ARGLINB"], (13, 26)),
+    **dict.fromkeys(["FMINSRF2", "FMINSURF", "MSQRTALS", "MSQRTBLS"], (5,)),
+    **dict.fromkeys(["DECONVU", "TOINTGOR", "TOINTQOR"], ()),
+}
+
+
+@pytest.fixture(autouse=True)
+def s2mpj_on_path(monkeypatch):
+    package = importlib.util.find_spec("optiprofiler")
+    if package is None:
+        pytest.skip("S2MPJ needs the extra s2mpj")
+    source = Path(package.origin).parent / "problem_libs" / "s2mpj" / "src"
+    monkeypatch.syspath_prepend(source)
+    monkeypatch.syspath_prepend(source / "python_problems")
+
+
+def load(name):
+    their_name = RENAMED.get(name, name)
+    return getattr(importlib.import_module(their_name), their_name)(*PARAMETERS.get(name, (28,)))
+
+
+def compare(name, tolerance=1e-11, fixed=0):
+    """Checks f and g near the start, and returns both starts. Their first `fixed` variables stay at 0."""
+    theirs = load(name)
+    ours = DEFINITIONS[name].build(int(theirs.n) - fixed)
+    x = ours.x0 + np.random.default_rng(0).uniform(-0.2, 0.2, ours.n)
+    f, g = theirs.fgx(np.pad(x, (fixed, 0)).reshape(-1, 1))
+    np.testing.assert_allclose(ours.f(x), f, rtol=tolerance)
+    np.testing.assert_allclose(ours.grad(x), g.ravel()[fixed:], rtol=0, atol=tolerance * np.abs(g).max())
+    return ours.x0, theirs.x0.ravel()[fixed:]
+
+
+@pytest.mark.parametrize("name", sorted(set(DEFINITIONS) - ABSENT - DIFFERENT - PARTLY))
+def test_agrees_with_s2mpj(name):
+    np.testing.assert_allclose(*compare(name), rtol=1e-12, atol=1e-15)
+
+
+def test_deconvu_agrees_in_its_free_variables():
+    np.testing.assert_array_equal(*compare("DECONVU", fixed=12))
+
+
+def test_mancino_agrees_but_for_its_start():
+    assert not np.allclose(*compare("MANCINO"))
+
+
+def test_schmvett_agrees_to_the_digits_that_cutest_keeps_of_pi():
+    np.testing.assert_array_equal(*compare("SCHMVETT", tolerance=1e-5))
+
+
+def test_morebv_agrees_where_the_slip_in_its_last_row_has_no_effect():
+    ours = DEFINITIONS["MOREBV"].build(28)
+    x = np.append(ours.x0[:-1], ours.x0[-2])
+    f, g = load("MOREBV").fgx(x.reshape(-1, 1))
+    np.testing.assert_allclose(ours.f(x), f, rtol=1e-11)
+    np.testing.assert_allclose(ours.grad(x)[:-2], g.ravel()[:-2], rtol=0, atol=1e-11 * np.abs(g).max())
