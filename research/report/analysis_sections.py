@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -25,6 +26,7 @@ _MOST_PAIRS = 100
 _MOST_PAIRS_DRAWN = 6
 _MOST_CURVES = 4
 _MOST_HEAT_MAPS = 3
+_NOISY_SECONDS = 0.01
 
 
 def ranking_table(study: Study, ranking: pd.DataFrame) -> Table:
@@ -34,7 +36,7 @@ def ranking_table(study: Study, ranking: pd.DataFrame) -> Table:
         "config": "configuration",
         "solved": "solved",
         "solves": "of",
-        **({"missing": "missing", "solved_share": "solved, of shared"} if ranking["missing"].any() else {}),
+        **({"solved_share": "of shared"} if ranking["missing"].any() else {}),
         "cost_ratio": "cost ratio",
         "best_share": "cheapest on",
         "nit": "iterations",
@@ -49,7 +51,9 @@ def ranking_table(study: Study, ranking: pd.DataFrame) -> Table:
         f"{failure_ratio(performance_profile(main.costs)):.3g}, worse than any success. Totals include "
         "failed solves."
     )
-    formats = {"cost ratio": ".3f", "cheapest on": ".0%", "solved, of shared": ".0%"}
+    if ranking["missing"].any():
+        caption += " Every column from 'of shared' on covers only the instances that all configurations have."
+    formats = {"cost ratio": ".3f", "cheapest on": ".0%", "of shared": ".0%"}
     return Table("ranking", frame, caption, formats)
 
 
@@ -69,6 +73,8 @@ def profiles(study: Study, order: list[str]) -> Section:
         profile = performance_profile(measure.costs)
         figure = profile_figure(profile, f"ratio to the least cost ({measure.name})", order)
         caption = f"Performance profile on {measure.definition}. {_basis(profile, measure, order)}"
+        if measure.name == "time" and np.median(data_profile(measure.costs).finite) < _NOISY_SECONDS:
+            caption += f" Most solves took under {_NOISY_SECONDS} s, so timing noise shapes these curves."
         blocks.append(render(figure, f"profile_{measure.name}", caption))
     main = measures[0]
     budgets = data_profile(main.costs)
@@ -136,7 +142,7 @@ def comparisons(study: Study, order: list[str]) -> tuple[str, Section]:
 
 def comparison_frame(results: list[Comparison]) -> pd.DataFrame:
     def interval(estimate: Estimate, ratio: bool) -> str:
-        if math.isnan(estimate.low):
+        if not estimate.high - estimate.low > 1e-12:  # none, or a point, which would claim certainty
             return ""
         ends = (estimate.low, estimate.high)
         return " to ".join(f"{math.exp(end):.3f}" if ratio else f"{100 * end:.1f}" for end in ends).replace(
@@ -147,7 +153,7 @@ def comparison_frame(results: list[Comparison]) -> pd.DataFrame:
         {
             "A": c.first,
             "B": c.second,
-            "verdict": c.verdict,
+            "verdict": replace(c, first="A", second="B").verdict,
             "both solved": c.both_solved,
             "A/B": math.exp(c.log_ratio.mean),
             "A/B interval": interval(c.log_ratio, ratio=True),
@@ -184,6 +190,9 @@ def sensitivity(study: Study, swept: list[str], order: list[str]) -> Section:
     keys = [key for key in grid.varied() if key != "method"]
     pairs = list(itertools.combinations(keys, 2))
     pairs = [pair for pair in pairs if set(pair) <= set(grid.having(list(pair)).varied())]
+    if len(keys) == len(pairs) == 3 and grid.settings[keys].notna().sum().nunique() == 1:
+        # A map for each value of the key with the fewest already shows every cell.
+        pairs = [max(pairs, key=lambda pair: grid.settings[list(pair)].nunique().prod())]
     by_problem = [key for key in swept if is_problem_setting(key) and key in study.instances]
     by_problem = [key for key in by_problem if key not in ("problems", "problems.only", "problems.seeds")]
     pictures: list[Picture] = [

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import EngFormatter, MaxNLocator
 
-from research.report.costs import Study
+from research.report.costs import Study, numbers
 from research.report.figures import (
     MAX_LINES,
     Picture,
@@ -24,7 +24,7 @@ from research.report.figures import (
 from research.report.profiles import charged_ratios, performance_profile
 
 _PANELS = 6
-_DECADES_ABOVE_START = 8  # a diverging solve leaves the panel, so that it does not flatten the others
+_DECADES_ABOVE_START = 5  # a diverging solve leaves the panel, so that it does not flatten the others
 _DECADES_IN_ALL = 30
 
 
@@ -41,19 +41,22 @@ def convergence_picture(study: Study, curves: Mapping[str, np.ndarray], order: l
     styles = {config: line_style(at) for at, config in enumerate(order[:MAX_LINES]) if config in drawn}
     columns, size = (2, (4.1, 2.4)) if len(chosen) in (1, 2, 4) else (3, (2.5, 1.8))
     figure, grid = panels(len(chosen), columns=columns, size=size, legend=styles)
+    # One slow solve would squeeze the rest against the left edge of a linear axis.
+    counts = numbers(rows, "nfev")[rows["instance"].isin(chosen)].groupby(rows["instance"])
+    logarithmic = bool((counts.max() > 10 * counts.median()).any())
     for axes, instance in zip(grid, chosen, strict=True):
         solves = rows[rows["instance"] == instance].set_index("config")["solve"]
         lines = [(curves[solves[config]], style) for config, style in styles.items() if config in solves]
-        _draw(axes, lines, study.gradient_weight)
+        _draw(axes, lines, study.gradient_weight, logarithmic)
         axes.set_title(plot_text(study.instances["label"][instance], int(size[0] * 14)))
     for axes in grid[::columns]:
-        axes.set_ylabel("‖g‖")
+        axes.set_ylabel("gradient norm")
     for axes in grid[-columns:]:
         axes.set_xlabel("evaluations")
     caption = "The gradient's norm at the stored iterations. A marker shows where each solve ended."
     if len(chosen) < len(study.instances):
         caption += (
-            f"These are {len(chosen)} of the {len(study.instances):,} instances, evenly spaced from the one "
+            f" These are {len(chosen)} of the {len(study.instances):,} instances, evenly spaced from the one "
             "on which the configurations differ most to the one on which they differ least."
         )
     return render(figure, "convergence", caption)
@@ -68,7 +71,9 @@ def _choose_instances(study: Study, rows: pd.DataFrame) -> list[int]:
     return pool[np.linspace(0, len(pool) - 1, min(_PANELS, len(pool))).round().astype(int)].tolist()
 
 
-def _draw(axes: Axes, lines: list[tuple[np.ndarray, dict]], gradient_weight: float) -> None:
+def _draw(
+    axes: Axes, lines: list[tuple[np.ndarray, dict]], gradient_weight: float, logarithmic: bool
+) -> None:
     """Norms are drawn as exponents on a linear axis, since a logarithmic one overflows near 1e308."""
     heights, ends = [], []
     for curve, style in lines:
@@ -87,7 +92,7 @@ def _draw(axes: Axes, lines: list[tuple[np.ndarray, dict]], gradient_weight: flo
     stride = math.ceil((top - bottom + 1.2) / 4)
     exponents = [e for e in range(math.ceil(bottom - 0.6), math.floor(top + 0.6) + 1) if e % stride == 0]
     set_ticks(axes.yaxis, exponents, [exponent_text(e) for e in exponents])
-    if max(ends) > 10 * min(ends):
+    if logarithmic:
         log_axis(axes.xaxis, 1, max(ends), most=4)
     else:
         axes.set_xlim(0, 1.04 * max(ends))

@@ -33,7 +33,7 @@ def log_ratio_figure(costs: pd.DataFrame, pairs: list[tuple[str, str]]) -> Figur
             text = f"{plot_text(name, length)} wins on {count:,}"
             axes.text(x, y, text, transform=axes.transAxes, fontsize=8, ha=ha, va=va)
     for axes in grid[::columns]:
-        axes.set_ylabel("log₂ of the cost ratio")
+        axes.set_ylabel("log2 of the cost ratio")
     return figure
 
 

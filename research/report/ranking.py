@@ -16,7 +16,7 @@ def rank_configs(table: pd.DataFrame, gradient_weight: float = 1.0) -> pd.DataFr
     solved_share  the share solved of the instances that all configurations have
     cost_ratio    geometric mean of its cost over the best cost, with failures charged; NaN if it solved none
     best_share    the share of instances on which it was cheapest, ties included
-    nit, nfev, njev, seconds   totals over its rows, failures included
+    nit, nfev, njev, seconds   totals over those shared instances, failures included
 
     The cost is the number of evaluations, unless more configurations report another.
     """
@@ -37,8 +37,9 @@ def rank_study(study: Study) -> pd.DataFrame:
         },
         index=pd.Index(study.configs, name="config"),
     )
+    rows = study.rows[study.rows["instance"].isin(shared(solved).index)]
     for column in ("nit", "nfev", "njev", "seconds"):
-        ranking[column] = numbers(study.rows, column).groupby(study.rows["config"]).sum(min_count=1)
+        ranking[column] = numbers(rows, column).groupby(rows["config"]).sum(min_count=1)
     ranking = ranking.sort_values(["solved_share", "cost_ratio", "config"], ascending=[False, True, True])
     ranking = ranking.reset_index()
     ties = ranking[["solved_share", "cost_ratio"]].round(12).duplicated()

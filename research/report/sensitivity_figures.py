@@ -130,11 +130,11 @@ def _level_ticks(axis: Axis, positions: pd.Series, inches: float) -> None:
     upright = axis is axis.axes.yaxis
     length = 16 if upright else max(7, int(inches / min(len(positions), 8) / 0.066) - 1)
     labels = [plot_text(level, length) for level in positions.index]
-    room = 0.16 if upright else 0.066 * (max(map(len, labels)) + 0.5)
-    gap = room / inches * abs(np.ptp(axis.get_view_interval()))
+    sizes = np.array([0.16 if upright else 0.066 * (len(label) + 0.5) for label in labels])
+    halves = sizes / 2 / inches * abs(np.ptp(axis.get_view_interval()))
     kept: list[int] = []
     for at, position in enumerate(positions):
-        if not kept or position - positions.iloc[kept[-1]] >= gap:
+        if not kept or position - positions.iloc[kept[-1]] >= halves[at] + halves[kept[-1]]:
             kept.append(at)
     set_ticks(axis, positions.iloc[kept].tolist(), [labels[at] for at in kept])
 
@@ -143,7 +143,7 @@ def _level_ticks(axis: Axis, positions: pd.Series, inches: float) -> None:
 def heat_map_picture(grid: Grid, across: str, up: str, name: str) -> Picture:
     """The cost ratio over two keys, with a map for each value of a third."""
     grid = grid.having([across, up])
-    others = [key for key in grid.varied() if key not in (across, up)]
+    others = sorted(set(grid.varied()) - {across, up}, key=lambda key: (key == "method", key))
     facet = next((key for key in others if grid.settings[key].notna().all()), None)
     values = grid.levels(facet) if facet else [""]
     shown = [values[at] for at in np.unique(np.linspace(0, len(values) - 1, _MOST_MAPS).round().astype(int))]
@@ -151,10 +151,10 @@ def heat_map_picture(grid: Grid, across: str, up: str, name: str) -> Picture:
     left = 0.5 + 0.066 * min(16, max(map(len, ys)))
     columns = 2 if len(shown) in (2, 4) else 3
     width = (4.8 if len(shown) == 1 else 9.6 / columns) - left
-    size = (width, min(3.2, max(1.3, 0.42 * len(ys))))
+    size = (width, min(3.2, max(2.3 if len(shown) == 1 else 1.3, 0.42 * len(ys))))
     figure, maps = panels(len(shown), columns=columns, size=size, left=left)
     # Shades are spread over the configurations that mostly work, since the others would wash them out.
-    sound = grid.cost[grid.solved >= 0.75 * grid.solved.max()]
+    sound = grid.cost[grid.solved >= 0.5 * grid.solved.max()]
     norm = LogNorm(grid.cost.min(), max(sound.max(), 1.05 * grid.cost.min()), clip=True)
     write = len(xs) * len(ys) * len(shown) <= _MOST_WRITTEN_CELLS and width / len(xs) > 0.36 and len(ys) <= 10
     for axes, value in zip(maps, shown, strict=True):

@@ -16,6 +16,7 @@ from research.report.escaping import latex_text, markdown_text, shorten, spreads
 MAX_ROWS = 500  # shown in HTML, LaTeX and Markdown; CSV has them all
 _ROWS_ON_A_PAGE = 40
 _LONGEST_CELL = 400
+_LONGEST_UNBROKEN = 24
 
 
 @dataclass(frozen=True)
@@ -127,6 +128,7 @@ def to_html(table: Table) -> Markup:
 
     def cell(text: str, value: float | None, side: str) -> str:
         key = "" if value is None else f' data-value="{max(-1e308, min(value, 1e308))!r}"'
+        side = side or (' class="long"' if len(text) > _LONGEST_UNBROKEN else "")
         return f"<td{side}{key}>{escape(text)}</td>"
 
     head = "".join(

@@ -52,6 +52,7 @@ def test_a_missing_row_is_reported_and_is_not_a_failure():
     assert missing_rows(Study(table)).to_numpy().tolist() == [["b", 1, "P2"]]
     best = rank_configs(table).iloc[0]
     assert (best["config"], best["solved_share"], best["missing"]) == ("b", 1, 1)
+    assert rank_configs(table)["nit"].tolist() == [2, 4]  # totals over the same two problems
 
 
 def test_a_configuration_on_other_problems_does_not_empty_the_comparison():

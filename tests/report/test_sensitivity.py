@@ -48,7 +48,7 @@ def test_three_keys_of_any_type_give_curves_and_heat_maps():
     cells = list(itertools.product(*values.values()))[:-1]
     table = random_results({str(cell): dict(zip(values, cell, strict=True)) for cell in cells}, 20).table
     found = pictures(table, list(values))
-    assert [name.split("_")[0] for name in found] == ["sensitivity"] * 3 + ["heat"] * 3
+    assert [name.split("_")[0] for name in found] == ["sensitivity"] * 3 + ["heat"]
     shown = texts(found["heat_map_line_search_delta_method_restart"])
     assert {"method.on = true", "method.on = false", "never", "10", "0.0001"} <= set(shown)
     assert any(text.endswith("% fail") for text in shown)
