@@ -1,0 +1,125 @@
+"""Tables and figures that more than one paper needs, drawn with the report's own parts."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from paper_repro.verdicts.cell import TIMING, Judgement, Verdict, Verdicts
+from research.report.costs import Study, numbers
+from research.report.figures import Picture, figure_style, line_style, log_axis, panels, render
+from research.report.profile_figure import profile_figure
+from research.report.profiles import performance_profile
+from research.report.tables import Table, cell_text
+
+MEASURES = {
+    "nit": "iterations",
+    "nfev": "function values",
+    "njev": "gradients",
+    "evals": "evaluations",
+    "seconds": "seconds",
+}
+
+
+def cost_matrices(study: Study, measures: Sequence[str]) -> dict[str, pd.DataFrame]:
+    """For each of these columns, its values by instance and configuration, with inf for a failure."""
+    rows = study.rows
+    return {name: study.matrix(numbers(rows, name).where(rows["success"], np.inf)) for name in measures}
+
+
+def cells_of(verdicts: Verdicts, table: str, column: str) -> dict[str, Judgement]:
+    """One column's judgements, by row."""
+    return {cell.row: each for cell, each in verdicts.items() if (cell.table, cell.column) == (table, column)}
+
+
+def side_by_side(verdicts: Verdicts, table: str, columns: Mapping[str, str]) -> pd.DataFrame:
+    """A paper's rows, with ours beside each figure. `columns` gives the paper's heading for each."""
+    parts: dict[str, dict[str, Any]] = {}
+    for column, heading in columns.items():
+        cells = cells_of(verdicts, table, column)
+        parts[f"{heading} paper"] = {row: each.published for row, each in cells.items()}
+        parts[f"{heading} ours"] = {row: each.ours for row, each in cells.items()}
+        if any(each.spread for each in cells.values()):
+            parts[f"{heading} spread"] = {row: each.spread_text for row, each in cells.items()}
+        if any(each.basis != TIMING for each in cells.values()):
+            parts[f"{heading} verdict"] = {row: _word(each) for row, each in cells.items()}
+    return pd.DataFrame(parts, dtype=object).rename_axis("problem").reset_index()
+
+
+def _word(judgement: Judgement) -> str:
+    return judgement.basis if judgement.verdict is Verdict.consistent else judgement.verdict.value
+
+
+def tally_table(name: str, tallies: Mapping[str, Mapping[str, int]], caption: str) -> Table:
+    frame = pd.DataFrame(tallies).T.rename(columns=lambda key: key.replace("_", " "))
+    return Table(name, frame.rename_axis("counts").reset_index(), caption)
+
+
+def claims_table(name: str, verdicts: Verdicts, caption: str) -> Table:
+    """A row for each claim and measure."""
+    rows = [
+        {
+            "claim": cell.row,
+            "measure": MEASURES.get(cell.column, cell.column),
+            "paper": each.published,
+            "ours": each.ours,
+            "95% interval": each.spread_text or None,
+            "verdict": each.verdict.value,
+            "basis": each.basis,
+        }
+        for cell, each in verdicts.items()
+    ]
+    return Table(name, pd.DataFrame(rows).dropna(axis=1, how="all"), caption, {"ours": ".3f"})
+
+
+def comparisons_table(name: str, verdicts: Verdicts, tables: Mapping[str, str], caption: str) -> Table:
+    """A row for each claim that compares two methods. `tables` gives the heading of each one to show."""
+    rows: dict[tuple[str, str], dict[str, str]] = {}
+    for cell, each in verdicts.items():
+        if cell.table in tables and each.basis != TIMING:
+            opening = {"on": tables[cell.table], "claim": cell.row, "instances": each.note}
+            interval = f" ({each.spread_text})" if each.spread and each.spread != (1, 1) else ""
+            text = f"{each.basis}: {cell_text(each.ours, '.3f')}{interval}"
+            rows.setdefault((cell.table, cell.row), opening)[MEASURES[cell.column]] = text
+    caption += (
+        " Each cell has the basis, and the first method's cost over the second's where both succeed, with "
+        "its 95% interval. Only 'established' is consistent. Claims about time are not comparable."
+    )
+    return Table(name, pd.DataFrame(rows.values()), caption)
+
+
+def profile_picture(name: str, costs: pd.DataFrame, measure: str, caption: str) -> Picture:
+    figure = profile_figure(performance_profile(costs), f"ratio to the least cost ({measure})")
+    return render(figure, name, caption)
+
+
+def agreement_points(series: Mapping[str, Mapping[str, Judgement]]) -> pd.DataFrame:
+    """The judgements that have a positive number on both sides, by the series and the row of each."""
+    rows = [
+        (label, row, each.published, each.ours, *(each.spread or (each.ours, each.ours)))
+        for label, cells in series.items()
+        for row, each in cells.items()
+        if all(not isinstance(value, str) and value > 0 for value in (each.published, each.ours))
+    ]
+    return pd.DataFrame(rows, columns=["series", "row", "published", "ours", "low", "high"])
+
+
+@figure_style()
+def agreement_picture(name: str, points: pd.DataFrame, measure: str, caption: str) -> Picture:
+    """Ours against the published figure, with a bar for the spread."""
+    styles: dict[str, dict[str, Any]] = {
+        label: line_style(at) | {"linestyle": "none"} for at, label in enumerate(points["series"].unique())
+    }
+    figure, (axes,) = panels(legend=styles)
+    values = points[["published", "ours", "low", "high"]].to_numpy(dtype=float).clip(min=1.0)
+    ends = (float(values.min()), float(values.max())) if values.size else (1.0, 10.0)
+    axes.plot(ends, ends, color="#999999", linewidth=0.8)
+    for label, style in styles.items():
+        own = points[points["series"] == label]
+        axes.vlines(own["published"], own["low"], own["high"], color=style["color"], linewidth=0.7, alpha=0.6)
+        axes.plot(own["published"], own["ours"], **style)
+    log_axis(axes.xaxis, *ends)
+    log_axis(axes.yaxis, *ends)
+    axes.set(xlabel=f"{measure} in the paper", ylabel="ours")
+    return render(figure, name, caption)

@@ -1,0 +1,53 @@
+"""A verdict, and the place in a paper that it is about."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import NamedTuple
+
+Value = int | float | str
+TIMING = "timing"  # the basis of every figure that depends on the machine
+
+
+class Verdict(StrEnum):
+    exact = "exact"
+    consistent = "consistent"
+    differs = "differs"
+    not_comparable = "not_comparable"
+
+
+@dataclass(frozen=True)
+class Judgement:
+    published: Value
+    ours: Value
+    verdict: Verdict
+    basis: str  # the part of the rule that decided
+    spread: tuple[float, float] | None = None  # a range or an interval around `ours`
+    note: str = ""
+
+    @property
+    def spread_text(self) -> str:
+        ends = [f"{end:.0f}" if end == int(end) else f"{end:.3f}" for end in self.spread or ()]
+        return " to ".join(ends)
+
+
+class Cell(NamedTuple):
+    table: str
+    row: str
+    column: str
+
+
+Verdicts = dict[Cell, Judgement]
+
+
+def not_comparable(published: Value, ours: Value, basis: str, note: str = "") -> Judgement:
+    return Judgement(published, ours, Verdict.not_comparable, basis, note=note)
+
+
+def timing(published: Value, ours: Value) -> Judgement:
+    """Seconds on another machine, in another language, say nothing of the paper's."""
+    return not_comparable(published, ours, TIMING)
+
+
+def quoted(published: Value) -> Judgement:
+    """A figure that the paper takes from someone else's method, which we do not run."""
+    return not_comparable(published, "", "quoted")
