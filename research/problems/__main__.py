@@ -4,8 +4,10 @@ import argparse
 import os
 import sys
 from collections.abc import Iterator
+from typing import Any
 
-from research.errors import SettingError
+from research.errors import SettingError, choose
+from research.files import CONF, read_yaml
 from research.user_code import is_reference
 
 
@@ -16,7 +18,7 @@ def main(arguments: list[str] | None = None) -> int:
     parser.add_argument(
         "collection",
         nargs="?",
-        help="a collection, such as cutest or s2mpj, or your own file.py:name (default: the built-in ones)",
+        help="a collection, a suite, or your own file.py:name (default: every built-in collection)",
     )
     try:
         print("\n".join(_listing(parser.parse_args(arguments).collection)), flush=True)
@@ -29,32 +31,34 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _listing(asked: str | None) -> Iterator[str]:
-    from research.problems.registry import COLLECTIONS, choose_collection  # --help need not wait for Numba
+    from research.problems.registry import COLLECTIONS  # here, so that --help does not wait for Numba
 
-    if asked is not None:
-        yield from _table(
-            {"source": asked} if is_reference(asked) else {"collection": choose_collection(asked)}
-        )
-        return
-    for name, collection in COLLECTIONS.items():
-        yield f"{name}: {collection.summary}"
-        if collection.built_in:
-            yield from _table({"collection": name})
-        else:
-            yield f"To list them: python -m research.problems {name}"
-        yield ""
+    if asked is None:
+        for name, collection in COLLECTIONS.items():
+            yield f"{name}: {collection.summary}"
+            if collection.built_in:
+                yield from _table({"collection": name})
+            else:
+                yield f"To list them: python -m research.problems {name}"
+            yield ""
+    elif is_reference(asked):
+        yield from _table({"source": asked})
+    else:
+        suites = {path.stem: path for path in (CONF / "problems").glob("*.yaml")}
+        name = choose(asked, {*COLLECTIONS, *suites}, "collection or suite")
+        suite = {"collection": name} if name in COLLECTIONS else read_yaml(suites[name])
+        yield from _table({key: value for key, value in suite.items() if value is not None})
 
 
-def _table(suite: dict[str, str]) -> Iterator[str]:
+def _table(suite: dict[str, Any]) -> Iterator[str]:
     from research.problems.members import list_members
 
-    rows = [("problem", "n", "sizes", "offers", "source")]
+    rows = [("problem", "default n", "sizes", "offers", "source")]
     for member in list_members(suite):
         found = member.definition
         name = member.name if "source" in suite else f"{member.collection}/{member.name}"
-        rows.append(
-            (name, str(found.default_n), found.sizes.text, " ".join(sorted(found.offers)), found.source)
-        )
+        offers = " ".join(sorted(found.offers))
+        rows.append((name, str(found.default_n), found.sizes.text, offers, found.source))
     widths = [min(max(map(len, column)), 44) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()

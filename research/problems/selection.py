@@ -35,7 +35,7 @@ def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
     seeds = seed_list(suite.get("seeds", 0), "problems.seeds")
 
     members = list_members(suite)
-    if "only" not in suite and seeds != [0] and not any(member.definition.seeded for member in members):
+    if seeds != [0] and not _has_random(members, suite):
         raise SettingError(
             "A seed was given, but no chosen problem is random. For random starts, set `starts` instead."
         )
@@ -59,6 +59,13 @@ def select_instances(problems: Mapping[str, Any]) -> list[Instance]:
                         f"{first.options} and {options}. The results could not tell them apart."
                     )
     return list(instances.values())
+
+
+def _has_random(members: list[Member], suite: Mapping[str, Any]) -> bool:
+    """A mixed suite keeps its seeds when `only` leaves its random members out."""
+    if "only" in suite and suite.keys() & {"members", "source"}:
+        members = list_members({key: value for key, value in suite.items() if key != "only"})
+    return any(member.definition.seeded for member in members)
 
 
 def _as_json(options: Mapping[str, Any]) -> str:

@@ -3,7 +3,7 @@
 import copy
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from research.errors import SettingError, unknown
@@ -18,7 +18,14 @@ _UNNAMED = inspect.signature(Problem).parameters["name"].default
 def takes(source: str, parameter: str) -> bool:
     """Whether `source` is a function with this parameter."""
     target = load_reference(source)
-    return callable(target) and parameter in inspect.signature(target).parameters
+    return callable(target) and parameter in _parameters(source, target)
+
+
+def _parameters(source: str, function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        raise SettingError(f"{source} must be a Problem, a list of them, or a Python function.") from None
 
 
 def names(source: str, n: int | None = None) -> list[str]:
@@ -69,7 +76,7 @@ def _problems(source: str, n: int | None, seed: int) -> dict[str, dict[int, Prob
 
 @functools.lru_cache(maxsize=8)  # a suite is made once, not once for each of its problems
 def _call(source: str, function: Callable[..., Any], n: int | None, seed: int) -> Any:
-    parameters = inspect.signature(function).parameters
+    parameters = _parameters(source, function)
     arguments = {
         key: value for key, value in (("n", n), ("seed", seed)) if key in parameters and value is not None
     }

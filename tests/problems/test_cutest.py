@@ -40,7 +40,7 @@ def test_matches_fortran_cutest(name):
     for column, value in columns(problem, problem.grad).items():
         scale = abs(expected[column])
         if (name, column) == ("FLETCBV2", "gdot_probe"):
-            # Terms whose sizes add up to about 200 cancel to 0.016, and CUTEst's decoder rounds the start to
+            # Terms whose sizes add up to about 150 cancel to 0.016, and CUTEst's decoder rounds the start to
             # 11 digits. So the scale is the norm of the gradient.
             scale = expected["gnorm_probe"]
         assert abs(value - expected[column]) <= 1e-9 * scale, column

@@ -90,8 +90,8 @@ def cache(tmp_path, monkeypatch):
 
 
 def test_a_large_rotated_instance_is_made_once_for_each_seed_and_source(cache, monkeypatch):
-    made, rotate = [], dai_kou._rotate
-    monkeypatch.setattr(dai_kou, "_rotate", lambda n, seed: made.append(seed) or rotate(n, seed))
+    made, rotate = [], dai_kou.recipe.rotate
+    monkeypatch.setattr(dai_kou.recipe, "rotate", lambda n, seed: made.append(seed) or rotate(n, seed))
     data = [load_problem(NAME, 200, seed=seed, form="rotated")._fun.data for seed in (0, 1, 0)]
     assert made == [0, 1]
     assert np.array_equal(data[2], rotate(200, 0).ravel())

@@ -174,3 +174,12 @@ def test_an_edited_sif_file_is_another_problem(few_files):
     assert build_problem(after).x0.tolist() == [-3.25, 1]
     with pytest.raises(SettingError, match="not the problem that was planned"):
         build_problem(before.from_recipe(before.recipe()))
+
+
+@needs_cutest
+def test_a_bounded_problem_that_is_classed_as_unconstrained_is_left_out_aloud(few_files):
+    path = few_files / "HS1.SIF"
+    path.write_text(path.read_text().replace("SBR2", "SUR2"))
+    with pytest.warns(UserWarning, match="HS1 has bounds"):
+        instances = select_instances({"collection": "pycutest", "classification": "SU"})
+    assert [each.name for each in instances] == ["ROSENBR"]

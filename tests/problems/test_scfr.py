@@ -46,9 +46,9 @@ PLAIN = {
     "extended_white_holst": (pairs(lambda a, b: 100 * (b - a**3)**2 + (1 - a)**2), [-1.2, 1]),
     "extended_rosenbrock": (pairs(lambda a, b: 100 * (b - a**2)**2 + (1 - a)**2), [-1.2, 1]),
     "extended_freudenstein_roth": (
-        pairs(lambda a, b: (-13 + a + 5*b**2 - b**3 - 2*b)**2 + (-29 + a + b**3 + b**2 - 14*b)**2), [0.5, -2]),
+        pairs(lambda a, b: (a - 13 + 5*b**2 - b**3 - 2*b)**2 + (a - 29 + b**3 + b**2 - 14*b)**2), [0.5, -2]),
     "extended_beale": (
-        pairs(lambda a, b: sum((c - a + a * b**k)**2 for k, c in ((1, 1.5), (2, 2.25), (3, 2.625)))), [1, 0.8]),
+        pairs(lambda a, b: sum((c - a + a*b**k)**2 for k, c in enumerate((1.5, 2.25, 2.625), 1))), [1, 0.8]),
     "extended_wood": (wood, [-3, -1]),
     "raydan_1": (each(lambda x, i: i / 10 * (exp(x) - x)), 1),
     "generalized_tridiagonal_1": (chain(lambda a, b: (a + b - 3)**2 + (a - b + 1)**4), 2),

@@ -71,6 +71,7 @@ def test_a_suite_mixes_collections():
         ("dai_kou", 3, 4),
         ("dai_kou", 3, 5),
     ]
+    assert rows(select_instances(node | {"only": "rosenbrock"})) == [("rosenbrock", 2)]
     assert problem_keys(node) - problem_keys({"collection": "pytlak"}) == {"form"}
 
 
@@ -90,6 +91,7 @@ def test_long_problems_cost_most():
         ("pytlak", {"n": 3}, "rosenbrock cannot have n = 3"),
         ("pytlak", {"min_n": 21}, "from 2 to 20"),
         ("pytlak", {"seeds": [1, 2]}, "no chosen problem is random"),
+        ("pytlak", {"seeds": 1, "only": "cube"}, "no chosen problem is random"),
         ("pytlak", {"collection": "pytlack"}, "Did you mean 'pytlak'"),
         ("pytlak", {"collection": None}, "needs `collection`, `members` or `source`"),
         ("pytlak", {"members": [{"name": "cube", "size": 2}]}, "'size'"),
@@ -164,5 +166,7 @@ def test_the_command_lists_problems(capsys):
     lines = {line.split()[0]: line for line in capsys.readouterr().out.splitlines() if line}
     assert lines["cutest/WOODS"].split()[1:6] == ["4000", "a", "multiple", "of", "4"]
     assert "Le (1985)" in lines["pytlak/watson"]
+    assert main(["Tour"]) == 0
+    assert len(capsys.readouterr().out.splitlines()) == 1 + len(suite("tour"))
     assert main(["fit"]) == 2
     assert "Did you mean 'fits'" in capsys.readouterr().err

@@ -35,7 +35,7 @@ def _wrapped_sum(
         for stride, back in places:
             place = builder.add(builder.mul(done, INT(stride)), INT(stride - back - 1))
             stretches.append((stride, builder.srem(place, x.size), builder.mul(count, INT(stride))))
-        v = sum(x.part(builder, at, length).read(stride) for stride, at, length in stretches)
+        v: Value = sum(x.part(builder, at, length).read(stride) for stride, at, length in stretches)
         value = term(v, INDEX + scalar(builder.sitofp(done, DOUBLES.element)))
         (slope,) = partials(value, [v])
         writes = [

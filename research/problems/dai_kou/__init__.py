@@ -6,17 +6,12 @@ The `rotated` form is the same instance in an orthonormal basis in which A is tr
 O(n). A method that uses only inner products takes the same steps in both forms, up to rounding.
 """
 
-import numpy as np
-
 from research.errors import choose
 from research.kernels.cache import source_digest
-from research.kernels.jit import Vector
-from research.problems.dai_kou import objectives
-from research.problems.dai_kou.algebra import gram, tridiagonalise
+from research.problems.dai_kou import objectives, recipe
 from research.problems.definition import Definition, at_least
 from research.problems.problem import Kernel, Problem
 from research.problems.stored import stored_array
-from research.problems.streams import uniform
 
 NAME = "quadratic"
 _SMALLEST_STORED = 200  # below this, making a problem is about as quick as reading it
@@ -41,35 +36,17 @@ def define(name: str, form: str = "dense") -> Definition:
     )
 
 
-def _draw(n: int, seed: int) -> Vector:
-    """The rows b, x0, and then A. The stream gives A₁ by columns, as MATLAB does, then b, then x0."""
-    drawn = uniform(seed, n * (n + 2)).reshape(n + 2, n)
-    drawn[: n + 1] -= 0.5
-    drawn[: n + 1] *= 100.0
-    rows = np.empty((n + 2, n))
-    rows[:2] = drawn[n:]
-    gram(drawn[:n], rows[2:])
-    return rows
-
-
-def _rotate(n: int, seed: int) -> Vector:
-    """The rows b, x0, diagonal and off-diagonal."""
-    rows = _draw(n, seed)
-    diagonal, beside = tridiagonalise(rows[2:], rows[:2])
-    return np.vstack([rows[:2], diagonal, beside])
-
-
 def _dense(n: int, seed: int) -> Problem:
-    rows = _draw(n, seed)
+    rows = recipe.draw(n, seed)
     kernel = Kernel(objectives.dense, rows.ravel(), n, objectives.dense_product)
     return Problem(kernel, rows[1], name=NAME, hess=rows[2:])
 
 
 def _rotated(n: int, seed: int) -> Problem:
     if n < _SMALLEST_STORED:
-        rows = _rotate(n, seed)
+        rows = recipe.rotate(n, seed)
     else:
-        source = source_digest(f"{__name__}.__init__")
-        rows = stored_array(f"dai_kou-{n}-{seed}-{source}", (4, n), lambda: _rotate(n, seed))
+        source = source_digest(recipe.__name__)
+        rows = stored_array(f"dai_kou-{n}-{seed}-{source}", (4, n), lambda: recipe.rotate(n, seed))
     kernel = Kernel(objectives.tridiagonal, rows.ravel(), n, objectives.tridiagonal_product)
     return Problem(kernel, rows[1], name=NAME)
