@@ -16,7 +16,7 @@ import os
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -33,6 +33,11 @@ _pinned: dict[str, Sources] | None = None  # by the place that a reference names
 
 def is_reference(text: object) -> bool:
     return isinstance(text, str) and text.rpartition(":")[2].isidentifier() and ":" in text
+
+
+def users_own(references: Iterable[str]) -> list[str]:
+    """Those that name something outside this package."""
+    return [each for each in references if not each.startswith("research.") or ".py:" in each]
 
 
 def load_reference(reference: str) -> Any:
@@ -93,7 +98,7 @@ def digest_sources(sources: Sources) -> str:
 
 def _load(place: str) -> ModuleType:
     if not place.endswith(".py"):
-        if _pinned is not None:
+        if _pinned is not None and not place.startswith("research."):
             _importer.serve(read_sources(place))
         return importlib.import_module(place)
     sources = read_sources(place)
@@ -166,23 +171,19 @@ def _installed_folders() -> tuple[str, ...]:
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
-    """Serves the local modules of the reference that was loaded last."""
+    """Serves local modules from their text. Of two with one name, the one loaded last wins."""
 
     def __init__(self) -> None:
         self.sources: Sources = {}
-        self._loaded: dict[str, str] = {}  # for each module that it has run, the digest of its whole family
-        self._family = ""
+        self._loaded: dict[str, str] = {}  # the text of each module that it has run
 
     def serve(self, sources: Sources) -> None:
-        if sources is self.sources or not sources.keys() - {FILE}:
-            return
         modules = {name: source for name, source in sources.items() if name != FILE}
-        self.sources, self._family = sources, digest_sources(modules)
-        for name in modules:  # forget what was edited since, or is another folder's module of the same name
-            if self._loaded.get(name, self._family) != self._family:
-                sys.modules.pop(name, None)
-                del self._loaded[name]
-        if self not in sys.meta_path:
+        if any(self._loaded.get(name, source["text"]) != source["text"] for name, source in modules.items()):
+            while self._loaded:  # all of them, since any may hold a part of the old one
+                sys.modules.pop(self._loaded.popitem()[0], None)
+        self.sources |= modules
+        if modules and self not in sys.meta_path:
             sys.meta_path.insert(0, self)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: Any = None) -> ModuleSpec | None:
@@ -196,7 +197,7 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ is not None
-        self._loaded[module.__name__] = self._family
+        self._loaded[module.__name__] = module.__spec__.loader_state["text"]
         exec(_compile(module.__spec__.loader_state), vars(module))
 
 

@@ -15,7 +15,7 @@ from research.sweep.config.study import top_key
 from research.sweep.execute.messages import FAULTS
 from research.sweep.run import solve_missing
 from research.sweep.session import Session
-from research.user_code import digest_sources, pinned, read_sources
+from research.user_code import digest_sources, pinned, read_sources, users_own
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,10 +108,17 @@ def _find(session: Session, source: str) -> Path:
 def _plan(session: Session, manifest: dict[str, Any]) -> Plan:
     from research.solvers.settings import resolve_solver, resolve_stop
 
+    def solver(cell: dict[str, Any]) -> Any:
+        nodes = cell["method"], cell["line_search"]
+        try:
+            return resolve_solver(*nodes)
+        except SettingError:  # a later release may keep a built-in's function elsewhere, under the same name
+            return resolve_solver(*map(_by_name, nodes))
+
     planner = session.planner()
     blocks = [
         planner.block(
-            resolve_solver(cell["method"], cell["line_search"]),
+            solver(cell),
             resolve_stop(cell["stop"]),
             cell["problems"],
             cell["columns"],
@@ -119,6 +126,11 @@ def _plan(session: Session, manifest: dict[str, Any]) -> Plan:
         for cell in manifest["cells"]
     ]
     return planner.replan(blocks, manifest["swept"])
+
+
+def _by_name(node: dict[str, Any]) -> dict[str, Any]:
+    built_in = not users_own([node.get("function", "")])
+    return {key: value for key, value in node.items() if not (built_in and key == "function")}
 
 
 def _was_edited(place: str, sources: dict[str, Any]) -> bool:

@@ -117,7 +117,7 @@ class _Resolver:
         for key, owners in self._lacking.items():
             shown = ", ".join(owners)
             if key in self._taken:
-                notes.append(f"{key} does not apply to {shown}, which ran without it.")
+                notes.append(f"{key} does not apply to {shown}, and is left out there.")
             elif key not in self._study.typed and self._replaced(top_key(key)):
                 notes.append(f"The experiment's {key} is unused: it does not apply to {shown}.")
             elif key == "line_search":
@@ -235,7 +235,8 @@ class _Resolver:
         else:
             self._offered |= {f"{each}.{k}" for each in PARTS for k in _keys(config, each)}
             search = names.get("line_search") or f"the search of {names['method']}"
-            self._lacking[key][search if part == "line_search" else names.get(part, "stop")] = None
+            owners = {**names, "line_search": search, "stop": "a stopping rule"}
+            self._lacking[key][owners.get(part, "")] = None
         return spelling
 
     def _interpolate(self, config: dict[str, Any]) -> dict[str, Any]:

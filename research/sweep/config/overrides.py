@@ -27,7 +27,7 @@ from research.sweep.plan.limits import check_cell_count
 _VERBATIM = re.compile(r"out|name|description|tracking\.(uri|experiment)|executor\.address|hydra\.\w+\.dir")
 # Splits a value into words and the grammar's punctuation. Quoted text and interpolations stay whole.
 _WORD = re.compile(r"""\s*(?:'(?:\\.|[^'])*'|"(?:\\.|[^"])*")\s*|(?:\$\{[^}]*\}|\\,|[^,\[\](){}])+""")
-_CALL = re.compile(r"\s*\w+\(.*\)\s*")
+_CALL = re.compile(r"\s*\w+\([^/\\]*")
 
 UNSET = ...  # the value of `~key`
 Options = Callable[[str], list[str]]  # the names in a config group
@@ -70,7 +70,10 @@ def parse_values(key: str, text: str, options: Options) -> tuple[Any, ...]:
         refusal, value = value, _parse(_WORD.sub(_quote_if_needed, text))
         if isinstance(value, HydraException):
             if _CALL.fullmatch(text) or text.lstrip()[:1] in "[{'\"" or "" in text.split(","):
-                raise SettingError(f"Cannot read {key}={text}: {str(refusal).splitlines()[0]}.")
+                # Errors in a function's arguments are worth reading. The parser's own list its tokens.
+                cause = str(refusal).splitlines()[0].rstrip(".")
+                cause = "check its commas, brackets and quotes" if " input " in cause else cause
+                raise SettingError(f"Cannot read {key}={text}: {cause}.")
             value = ChoiceSweep(list=[word.strip() for word in text.split(",")])
     if isinstance(value, Glob):
         glob = Glob(*([pattern.lower() for pattern in side] for side in (value.include, value.exclude)))
@@ -85,7 +88,19 @@ def parse_values(key: str, text: str, options: Options) -> tuple[Any, ...]:
         found = [value]
     if not found:
         raise SettingError(f"{key}={text} gives no values.")
-    return tuple(found)
+    return tuple(_plain(key, each) for each in found)
+
+
+def _plain(key: str, value: Any) -> Any:
+    """A range inside a list is spelt out, as in problems.seeds=[range(100)]."""
+    if isinstance(value, dict):
+        return {name: _plain(key, item) for name, item in value.items()}
+    if isinstance(value, list):
+        parts = (_range(key, item) if isinstance(item, RangeSweep) else [_plain(key, item)] for item in value)
+        return [item for part in parts for item in part]
+    if isinstance(value, Sweep | Glob):
+        raise SettingError(f"The value of {key} has a sweep inside a list or a mapping. Sweep whole values.")
+    return value
 
 
 def quote(text: str) -> str:

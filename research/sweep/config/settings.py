@@ -10,6 +10,7 @@ from research.errors import SettingError, choose, fold, unknown
 from research.sweep.config.command import GROUPS
 from research.sweep.config.groups import Groups
 from research.sweep.config.interpolation import interpolate, put
+from research.sweep.config.overrides import UNSET
 from research.sweep.config.study import RUN_KEYS, Study, top_key
 from research.sweep.plan.limits import MAX_WORKERS
 from research.tracking.settings import resolve_tracking
@@ -44,11 +45,7 @@ class Settings:
 
 
 def read_settings(study: Study, groups: Groups) -> Settings:
-    choices = run_choices(study, groups)
-    config = groups.compose(choices)
-    for key, axis in study.arms[0].axes.items():  # so that `out` can refer to them
-        if len(axis.values) == 1 and key not in GROUPS and axis.values[0] is not ...:
-            put(config, key, axis.values[0])
+    config = _shared_config(study, groups)
     hydra = {key: value for key, value in study.run.items() if top_key(key) == "hydra"}
     for key, value in hydra.items():
         config[_meaning(key)] = value
@@ -73,6 +70,28 @@ def read_settings(study: Study, groups: Groups) -> Settings:
         name or study.experiment,
         description,
     )
+
+
+def _shared_config(study: Study, groups: Groups) -> dict[str, Any]:
+    """Only what all cells have in common, since `out` and the like may interpolate it."""
+    fixed, varied = {}, []
+    for key in dict.fromkeys(key for arm in study.arms for key in arm.axes):
+        axes = [arm.axes.get(key) for arm in study.arms]
+        values = axes[0].values if axes[0] and axes.count(axes[0]) == len(axes) else ()
+        if len(values) == 1 and values[0] is not UNSET:
+            fixed[key] = values[0]
+        else:
+            varied.append(key)
+    choices = run_choices(study, groups)
+    for group in [group for group in GROUPS if group in fixed]:
+        try:
+            choices[group] = groups.choose(group, fixed.pop(group))
+        except SettingError:  # a reference to code, or a mistake that its cell will report
+            varied.append(group)
+    config = groups.compose(choices)
+    for key, value in (dict.fromkeys(varied, "???") | fixed).items():  # OmegaConf's mark of a missing value
+        put(config, key, value)
+    return config
 
 
 def run_choices(study: Study, groups: Groups) -> dict[str, str]:

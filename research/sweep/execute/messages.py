@@ -15,6 +15,7 @@ class Task(NamedTuple):
     settings: dict[str, Any]  # method, line_search and stop
     problem_id: str
     recipe: dict[str, Any]
+    references: tuple[str, ...]  # to the user's code
 
 
 class Batch(NamedTuple):

@@ -22,7 +22,7 @@ from research.errors import SettingError
 from research.files import PACKAGE
 from research.results import CURVE_FIELDS
 from research.sweep.execute.messages import Batch, Outcome, Task, no_result
-from research.user_code import pinned
+from research.user_code import load_reference, pinned
 
 READY, CLOCK, DONE = "ready", "clock", "done"
 CURVE_POINTS = 64
@@ -102,6 +102,8 @@ class _Bench:
                     self._prepared |= {task.solver_id, task.problem_id}
             except SettingError as error:  # code that does not compile would fail every row alike
                 return SettingError(str(error))
+            for reference in task.references:  # so that an import inside their functions finds its module
+                load_reference(reference)
             if stop.max_seconds is not None:
                 self._send(CLOCK)
             return self._outcome(task, self._solve.solve(problem, solver, stop, curve_points=CURVE_POINTS))

@@ -32,8 +32,6 @@ class Fingerprints:
             raise SettingError(
                 "Workers cannot import __main__. Name the file instead, as in my_rule.py:beta."
             )
-        if place.partition(".")[0] == "research" and not place.endswith(".py"):
-            return ""
         if place not in self._places:
             if sources := read_sources(place):
                 self.user_code[place] = sources

@@ -5,6 +5,7 @@ from typing import Any
 
 from research.sweep.config.cells import PARTS, Cell
 from research.sweep.config.study import top_key
+from research.user_code import users_own
 
 # These pick instances without changing them. If arms differ in them, their rows must still match by instance.
 _SELECTING = {f"problems.{key}" for key in ("only", "n", "sizes", "seeds", "starts", "members", "source")}
@@ -25,7 +26,7 @@ def label(cell: Cell, in_full: bool = False) -> str:
         shown -= {*cell.titled, *({"method"} & set(cell.own) - set(cell.swept))}
     keys = [key for key in cell.chosen if key in shown and top_key(key) != "problems"]
     words = [cell.title or cell.chosen["method"]]
-    if in_full and (users := [ref for ref in cell.solver.references if not ref.startswith("research.")]):
+    if in_full and (users := users_own(cell.solver.references)):
         words.append(f"({', '.join(users)})")
     words += [cell.chosen[key] for key in PARTS[cell.title is None :] if key in keys]
     endings = [key.rpartition(".")[2] for key in keys]

@@ -1,6 +1,7 @@
 """What is refused at once, because it could not finish or would not fit."""
 
 import contextlib
+import functools
 from pathlib import Path
 
 import psutil
@@ -19,12 +20,11 @@ def check_cell_count(count: int) -> None:
         raise SettingError(f"The grid has {count:,} cells, and the limit is {MAX_CELLS:,}. Split the sweep.")
 
 
-def check_solve_count(count: int) -> None:
+def check_solve_count(count: int, cells_counted: int, cells: int) -> None:
     if count > MAX_SOLVES:
-        raise SettingError(
-            f"The plan has {count:,} solves, and the limit is {MAX_SOLVES:,}. Split the sweep."
-        )
-    check_memory(f"The table of {count:,} solves", count * ROW_BYTES)
+        total = f"{count:,}" if cells_counted == cells else f"about {count * cells // cells_counted:,}"
+        raise SettingError(f"The plan has {total} solves, and the limit is {MAX_SOLVES:,}. Split the sweep.")
+    check_memory(f"A table of {count:,} solves", count * ROW_BYTES)
 
 
 def check_memory(what: str, needed: int) -> None:
@@ -37,6 +37,7 @@ def workers_that_fit(workers: int, solve_bytes: int) -> int:
     return max(1, min(workers, total_memory() // (solve_bytes + WORKER_BYTES)))
 
 
+@functools.cache
 def total_memory() -> int:
     total = psutil.virtual_memory().total
     with contextlib.suppress(OSError, ValueError):  # a container may be allowed less
@@ -45,4 +46,4 @@ def total_memory() -> int:
 
 
 def size(count: int) -> str:
-    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{count / 1e6:.1f} MB"
+    return f"{count / 1e9:,.1f} GB" if count >= 1e9 else f"{max(count / 1e6, 0.1):.1f} MB"

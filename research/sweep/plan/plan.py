@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -15,7 +14,7 @@ from research.sweep.execute.messages import Task
 from research.sweep.plan import labels
 from research.sweep.plan.fingerprint import Fingerprints
 from research.sweep.plan.limits import check_memory, check_solve_count
-from research.user_code import Sources
+from research.user_code import Sources, users_own
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,7 @@ class Block:
     columns: Row
     digest: str  # of the settings
     code: str
+    references: list[str]
     cases: list[Case]
 
     def stored(self) -> dict[str, Any]:
@@ -59,7 +59,9 @@ class Solve:
         return {**self.block.columns, **self.case.columns, **measured, "solve": self.key}
 
     def task(self) -> Task:
-        return Task(self.key, self.block.digest, self.block.settings, self.case.digest, self.case.recipe)
+        block, case = self.block, self.case
+        references = (*block.references, *case.instance.references)
+        return Task(self.key, block.digest, block.settings, case.digest, case.recipe, references)
 
 
 @dataclass
@@ -92,7 +94,10 @@ class Planner:
         self._largest = 0
 
     def plan(self, cells: list[Cell], notes: list[str]) -> Plan:
-        self._check_size(cell.problems for cell in cells)
+        count = 0
+        for done, cell in enumerate(cells, 1):  # counted as it grows, so that a huge plan is never built
+            count += len(self._select(cell.problems))
+            check_solve_count(count, done, len(cells))
         swept = labels.swept_keys(cells)
         clashes: set[str] = set()
         for last_try in (False, True):
@@ -133,17 +138,16 @@ class Planner:
                 if self._local:
                     check_memory(f"{columns['config']} on {instance.name} with n = {instance.n:,}", needed)
         settings = {"method": solver.method, "line_search": solver.line_search, "stop": stop.as_dict()}
-        code = self._fingerprints.of(solver.references, json.dumps(solver.method))
-        return Block(columns["config"], settings, problems, columns, digest(settings), code, cases)
-
-    def _check_size(self, suites: Iterable[dict[str, Any]]) -> None:
-        check_solve_count(sum(len(self._select(problems)) for problems in suites))
+        references = users_own(solver.references)
+        code = self._fingerprints.of(references, json.dumps(solver.method))
+        return Block(
+            columns["config"], settings, problems, columns, digest(settings), code, references, cases
+        )
 
     def _select(self, problems: dict[str, Any]) -> list[Case]:
         key = repr(problems)
         if key not in self._cases:
             self._cases[key] = [self._case(instance) for instance in select_instances(problems)]
-            check_solve_count(sum(map(len, self._cases.values())))
         return self._cases[key]
 
     def _case(self, instance: Instance) -> Case:
