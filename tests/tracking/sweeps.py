@@ -1,4 +1,4 @@
-"""Made-up sweeps, in the real folder format, and ways to read a store back."""
+"""Made-up sweeps, in the real folder format."""
 
 import json
 import math
