@@ -8,19 +8,30 @@ from importlib import import_module
 from typing import Any
 
 _HOMES = {
-    "Problem": "research.problems.problem",
-    "SettingError": "research.errors",
-    "load_problem": "research.problems.catalog",
-    "minimize": "research.solvers.minimize",
+    "Problem": "problems.problem",
+    "load_problem": "problems.catalog",
+    "minimize": "solvers.minimize",
+    "check_gradient": "solvers.gradient_check",
+    "Status": "solvers.status",
+    "SettingError": "errors",
+    # Equations and least squares.
+    "linear_cg": "solvers.equations",
+    "linear_least_squares": "solvers.equations",
+    "newton_raphson": "solvers.equations",
+    "least_squares_problem": "solvers.equations",
+    # For a search or a baseline of your own.
+    "phi": "line_searches.line",
+    "phi_prime": "line_searches.line",
+    "outside_solver": "solvers.kinds",
 }
 
-__all__ = ["Problem", "SettingError", "load_problem", "minimize"]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'research' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"research.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -67,7 +67,9 @@ class SourceKeyedCache(NullCache):
         versions = numba.__version__, np.__version__, sys.version_info[:2]
         options = numba.config.BOUNDSCHECK, repr(numba.config.OPT)
         arguments = getattr(signature, "args", signature)
-        key = digest(self.identity, [str(kind) for kind in arguments], codegen.magic_tuple(), versions, options)
+        key = digest(
+            self.identity, [str(kind) for kind in arguments], codegen.magic_tuple(), versions, options
+        )
         return cache_folder() / "compiled" / f"{self.name}-{key}.nbc"
 
     def load_overload(self, signature: Any, context: Any) -> Any:

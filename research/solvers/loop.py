@@ -57,7 +57,7 @@ def _iterate(run: Run) -> int:
     if not (is_finite(probe(line, alpha)) and math.isfinite(line.gg)):
         return Status.diverged.value
 
-    _accept(run, alpha)
+    accept(run, alpha)
     status = report(run)
     run.concave_steps = run.concave_steps + 1 if line.dy <= 0.0 and line.f0 < line.last_f0 else 0
     if run.concave_steps == 100 and status == RUNNING:
@@ -66,7 +66,7 @@ def _iterate(run: Run) -> int:
 
 
 @inlined
-def _accept(run: Run, alpha: float) -> None:
+def accept(run: Run, alpha: float) -> None:
     """Makes the trial point the current one, and sets down what a rule needs to know of the step."""
     line, s = run.line, run.step
     s.alpha, s.f_old, s.f = alpha, line.f0, line.value

@@ -18,7 +18,7 @@ from research.solvers.kinds import python_direction
 def newton(problem: Problem, x: Vector, g: Vector, searched: bool) -> Vector:
     """Solves Hd = −g. A search needs descent, so with one, H is first shifted until it is positive definite."""
     hessian = as_matrix(problem._hessian(x), (x.size, x.size), "The Hessian")
-    if not searched or not _is_finite(hessian):
+    if not searched or not is_finite(hessian):
         return solve_square(hessian, -g)
     # Nocedal and Wright, "Numerical Optimization", Algorithm 3.3, with the first shift in H's own scale.
     identity = scipy.sparse.eye_array(x.size) if scipy.sparse.issparse(hessian) else np.eye(x.size)
@@ -35,7 +35,7 @@ def gauss_newton(problem: Problem, x: Vector, g: Vector, searched: bool) -> Vect
     assert problem._residuals is not None and problem._jacobian is not None
     residuals = np.asarray(problem._residuals(x.copy()), dtype=np.float64)
     jacobian = as_matrix(problem._jacobian(x.copy()), (residuals.size, x.size), "The Jacobian")
-    if not (_is_finite(jacobian) and _is_finite(residuals)):
+    if not (is_finite(jacobian) and is_finite(residuals)):
         return np.full(x.size, np.nan)
     return solve_least_squares(jacobian, -residuals)
 
@@ -84,5 +84,5 @@ def _solve_if_definite(matrix: Any, right: Vector) -> Vector | None:
     return factors.solve(right) if definite else None
 
 
-def _is_finite(matrix: Any) -> bool:
+def is_finite(matrix: Any) -> bool:
     return bool(np.isfinite(matrix.data if scipy.sparse.issparse(matrix) else matrix).all())
