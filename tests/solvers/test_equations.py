@@ -1,0 +1,95 @@
+"""Linear CG, least squares, Newton–Raphson and the gradient checker."""
+
+import numpy as np
+import pytest
+import scipy.sparse
+from scipy.optimize import rosen, rosen_der
+from scipy.sparse.linalg import aslinearoperator
+
+import research
+from research import SettingError, Status, check_gradient, linear_cg, linear_least_squares, newton_raphson
+
+LAPLACIAN = 2 * np.eye(30) - np.eye(30, k=1) - np.eye(30, k=-1)
+RIGHT = np.sin(np.arange(30.0))
+
+
+@pytest.mark.parametrize("form", [np.array, np.ndarray.tolist, scipy.sparse.csr_matrix, aslinearoperator])
+@pytest.mark.parametrize("scale", [1.0, 1e-12])
+def test_linear_cg_takes_any_form_and_scale(form, scale):
+    result = linear_cg(form(LAPLACIAN), scale * RIGHT)
+    assert result.success
+    assert result.nit <= 30
+    assert result.x / scale == pytest.approx(np.linalg.solve(LAPLACIAN, RIGHT), rel=1e-6)
+
+
+def test_linear_cg_names_what_is_wrong_with_the_matrix():
+    with pytest.raises(SettingError, match="symmetric"):
+        linear_cg([[1, 2], [0, 1]], [1, 1])
+    with pytest.raises(SettingError, match=r"\(30, 30\).*\(2, 2\)"):
+        linear_cg(LAPLACIAN, [1, 1])
+    result = linear_cg(-LAPLACIAN, RIGHT)
+    assert (result.success, result.message) == (False, "The matrix is not positive definite.")
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csr_array])
+def test_least_squares_gives_the_shortest_solution(form):
+    matrix = np.random.default_rng(0).normal(size=(30, 3)) @ [[1, 0, 0, 1], [0, 1, 0, 1], [0, 0, 1, 0]]
+    assert linear_least_squares(form(matrix), RIGHT) == pytest.approx(np.linalg.pinv(matrix) @ RIGHT)
+
+
+@pytest.mark.parametrize("form", [np.array, scipy.sparse.csr_array])
+def test_newton_raphson_converges_quadratically_on_an_unsymmetric_system(form):
+    iterates = []
+    result = newton_raphson(
+        lambda x: [x[0] ** 2 + x[1] ** 2 - 2, x[0] - x[1] ** 3],
+        [2.0, 1.5],
+        lambda x: form([[2 * x[0], 2 * x[1]], [1, -3 * x[1] ** 2]]),
+        stop={"gtol": 1e-13},
+        callback=iterates.append,
+    )
+    errors = np.linalg.norm(np.array(iterates) - 1, axis=1)
+    assert result.success
+    assert np.abs(result.fun).max() <= 1e-13
+    assert (errors[1:] <= 2 * errors[:-1] ** 2 + 1e-15).all()
+
+
+def test_newton_raphson_reports_its_failures():
+    assert newton_raphson(lambda x: x**2 + 1, [0.0], lambda x: [2 * x]).status is Status.breakdown
+    assert newton_raphson(np.cbrt, [1.0], lambda x: [np.cbrt(x) ** -2 / 3]).status is Status.diverged
+
+
+def test_gauss_newton_fits_a_decay():
+    times = np.linspace(0, 4, 20)
+    problem = research.least_squares_problem(
+        lambda p: p[0] * np.exp(-p[1] * times) - 3 * np.exp(-0.7 * times),
+        [1, 3],
+        lambda p: np.column_stack([np.exp(-p[1] * times), -p[0] * times * np.exp(-p[1] * times)]),
+    )
+    result = research.minimize(problem, method="gauss_newton", stop={"gtol": 1e-10})
+    assert check_gradient(problem)
+    assert result.x == pytest.approx([3, 0.7])
+    assert result.nit < 15
+
+
+@pytest.mark.parametrize("n", [2, 50, 1000])
+@pytest.mark.parametrize("factor", [-1.0, 0.0, 1.01])
+def test_the_checker_finds_one_wrong_entry(n, factor):
+    x = np.cos(np.arange(n))
+    report = check_gradient(rosen, x, lambda x: rosen_der(x) * np.where(np.arange(n) == 1, factor, 1.0))
+    assert not report
+    assert report.index == 1 or n > 200
+    assert check_gradient(rosen, x, rosen_der)
+
+
+@pytest.mark.parametrize("name", ["cutest/DQRTIC", "cutest/GENHUMPS", "cutest/ARWHEAD", "pytlak/watson"])
+def test_the_checker_passes_badly_scaled_true_gradients(name):
+    report = check_gradient(research.load_problem(name))
+    assert report, report.message
+
+
+def test_the_checker_says_when_it_cannot_tell():
+    report = check_gradient(lambda x: 1e20 + x @ x, [1.0, 2.0], lambda x: -2 * x)
+    assert not report
+    assert "too noisy" in report.message
+    assert check_gradient(rosen, [1.0, 1.0], rosen_der)  # a zero gradient can be right
+    assert not check_gradient(rosen, [2.0, 1.0], np.zeros_like)
