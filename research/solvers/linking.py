@@ -1,7 +1,6 @@
 """Compiles a rule, a direction or a search into the one signature that the loop calls it by."""
 
 import functools
-import re
 from collections.abc import Callable
 from enum import Enum
 from typing import Any, NamedTuple
@@ -18,6 +17,7 @@ from research.kernels.jit import Vector, compiled, inlined
 from research.kernels.records import Address
 from research.kernels.sums import dot
 from research.line_searches.line import Line
+from research.solvers.compile_errors import RULE_RESULT, cause_of, missing_field
 from research.solvers.conjugate import RULE
 from research.solvers.loop import DIRECTION, SEARCH
 from research.solvers.settings import Component
@@ -59,18 +59,10 @@ def _compile(
     try:
         return address_of(entry, signature), entry
     except (NumbaError, UnsupportedBytecodeError) as error:
-        raise SettingError(f"Numba cannot compile {function.__name__}: {cause_of(error)}") from error
-
-
-def cause_of(error: Exception) -> str:
-    """The lines of a Numba error that name the fault and its place, without the dump of each record type."""
-    text = re.sub(r"\x1b\[[0-9;]*m", "", str(error))
-    text = re.sub(r"Record\(gg\[.*?;True\)", "Step", text)
-    text = re.sub(r"Record\(f0\[.*;True\)", "Line", text)
-    lines = [line.strip() for line in text.splitlines()]
-    faults = [line for line in lines if line and not line.startswith(("Failed in", "During:", "File "))]
-    places = [line.rstrip(":") for line in lines if line.startswith("File ")]
-    return f"{faults[0][:300]}" + (f" ({places[0]})" if places else "")
+        cause = cause_of(error)
+    except KeyError as error:  # Numba's answer to a field that a record does not have
+        cause = missing_field(error.args[0], of_rule=signature is RULE)
+    raise SettingError(f"Numba cannot compile {function.__name__}: {cause}")
 
 
 def _rule_entry(rule: Any, template: tuple[Any, ...]) -> Any:
@@ -104,9 +96,7 @@ def _as_coefficients_compiled(result: Any) -> Any:
         return lambda result: (-1.0, float(result), 0.0)
     if isinstance(result, types.BaseTuple) and len(result) == 3:
         return lambda result: (float(result[0]), float(result[1]), float(result[2]))
-    raise SettingError(
-        f"A rule must return β, or three coefficients, on every path. This one returns {result}."
-    )
+    raise SettingError(f"{RULE_RESULT} This one returns {result}.")
 
 
 @compiled

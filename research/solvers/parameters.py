@@ -47,7 +47,7 @@ class Parameter:
         if issubclass(self.kind, Enum):
             return choose(value.name if isinstance(value, Enum) else value, self.kind.__members__, key)
         for extra in self.extras:
-            if value is extra or (extra is not None and (value == extra or fold(value) == fold(extra))):
+            if _spells(value, extra):
                 return extra
         if not self._extras_only and self._has_kind(value) and self._in_interval(value):
             return self.kind(value)
@@ -69,6 +69,14 @@ class Parameter:
             return True
         low, high = float(match[2]), float(match[3])
         return low < value < high or (value, match[1]) == (low, "[") or (value, match[4]) == (high, "]")
+
+
+def _spells(value: Any, extra: Any) -> bool:
+    if extra is None or isinstance(value, bool | np.bool_):  # False equals 0, but does not mean it
+        return value is extra
+    if isinstance(value, str):
+        return fold(value) == fold(extra) and value[:1] != "-"
+    return isinstance(value, numbers.Real) and value == extra
 
 
 @functools.cache
@@ -99,6 +107,10 @@ def resolve_values(
     """A checked value for every parameter. `owner` is the start of their keys, such as `method`."""
     values = {name: parameter.default for name, parameter in parameters.items()}
     keys = {f"{owner}.{name}": name for name in parameters}
+    spellings: dict[str, str] = {}
     for name, value in given.items():
-        values[keys[choose(f"{owner}.{name}", keys, "key")]] = value
+        key = choose(f"{owner}.{name}", keys, "key")
+        if spellings.setdefault(key, name) != name:
+            raise SettingError(f"{key} is given twice, as '{spellings[key]}' and as '{name}'.")
+        values[keys[key]] = value
     return {name: parameters[name].check(f"{owner}.{name}", value) for name, value in values.items()}

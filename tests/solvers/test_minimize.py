@@ -164,7 +164,7 @@ def test_baselines_count_what_their_own_codes_count():
 
     ours = minimize(rosen, START, jac=rosen_der, method="scipy_cg")
     theirs = scipy.optimize.minimize(rosen, START, jac=rosen_der, method="CG", options={"gtol": 1e-6})
-    assert counts(ours) == counts(theirs)
+    assert counts(ours) == (theirs.nit, theirs.nfev, theirs.nfev)  # SciPy is given f and g as one function
     start = np.array(START * 10)
     for memory in (0, 11):
         ours = minimize(rosen, start, jac=rosen_der, method={"name": "cg_descent", "memory": memory})
@@ -241,7 +241,13 @@ def test_a_rule_and_a_search_of_your_own():
         rosen, START, jac=rosen_der, method={"name": my_liao, "t": 0.1},
         line_search={"name": halving, "first_trial": "constant"},
     )  # fmt: skip
-    built = minimize(rosen, START, jac=rosen_der, method="dai_liao", line_search="armijo")
+    built = minimize(
+        rosen,
+        START,
+        jac=rosen_der,
+        method="dai_liao",
+        line_search={"name": "armijo", "first_trial": "constant"},
+    )
     assert mine.success
     assert counts(mine) == counts(built)
 
