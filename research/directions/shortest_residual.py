@@ -39,8 +39,8 @@ def pytlak(s: Step, formula: Formula = Formula.own) -> Coefficients:
 
 def wolfe_lemarechal(s: Step, shrink: Annotated[float, "[0, 1)"] = 0.1) -> Coefficients:
     """(3.15), restarting when ‖d₊‖ falls to the threshold. shrink = 0 never restarts."""
-    if s.k == 1:
-        s.memory[0] = shrink * math.sqrt(s.gg_old)
+    if s.memory[1] == 0.0:  # the first call, which a restart may have put off
+        s.memory[0], s.memory[1] = shrink * math.sqrt(s.gg_old), 1.0
     on_g, on_d, on_y = _shortest(s, 1.0)
     length2 = on_g * on_g * s.gg + 2.0 * on_g * on_d * s.gd + on_d * on_d * s.dd
     if length2 <= s.memory[0] ** 2:

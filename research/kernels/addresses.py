@@ -5,6 +5,8 @@ of them, and loads from disk. Calls use Numba's own convention, so exceptions pa
 `cfunc` and ctypes do not.
 """
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
@@ -26,6 +28,13 @@ def address_of(function: Any, signature: Any) -> Address:
             f"{function.__name__} returns {result.signature.return_type}, not {signature.return_type}"
         )
     return int(result.library.get_pointer_to_function(result.fndesc.llvm_func_name))
+
+
+@functools.cache
+def entry_point(function: Any, *argument_types: Any) -> Callable[..., Any]:
+    """`function`, compiled for these types alone. Calling it skips Numba's slow look at a record's type."""
+    function.compile(argument_types)
+    return function.overloads[argument_types].entry_point
 
 
 def caller(signature: Any) -> Any:

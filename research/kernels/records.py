@@ -1,46 +1,47 @@
 """Mutable records that Python and compiled code share.
 
-A class lists the fields, for readers and for mypy. The object itself is a NumPy record, which compiled code
-receives as one pointer, with no reference counting.
+A class lists the fields, for readers and for mypy. The object itself is a C structure, which compiled code
+receives as one pointer, with no reference counting. Python reaches its fields far sooner than those of a
+NumPy record, which would take most of a short solve's time.
 """
 
+import ctypes
 import functools
 from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
 
 import numba
 import numpy as np
+from numba.extending import typeof_impl
 
 from research.kernels.jit import Vector
 
 Address = int
 Memory = Annotated[Vector, 8]  # eight doubles that start at zero and last for the whole solve
 
-_SCALARS = {
-    float: np.float64,
-    int: np.int64,
-    bool: np.int64,
-}  # Numba misaligns nested records with narrow fields
+# Numba misaligns nested records with narrow fields, so a bool takes eight bytes too.
+_SCALARS = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_int64}
 Layout = TypeVar("Layout")
 
 
 @functools.cache
-def _dtype(layout: Any) -> np.dtype[Any]:
+def _c_type(layout: Any) -> Any:
     if layout in _SCALARS:
-        return np.dtype(_SCALARS[layout])
+        return _SCALARS[layout]
     if get_origin(layout) is Annotated:
-        return np.dtype((np.float64, layout.__metadata__))
-    fields = get_type_hints(layout, include_extras=True)
-    if hidden := [name for name in fields if hasattr(np.record, name)]:
-        raise TypeError(f"NumPy's own attributes would hide the fields {hidden} of {layout.__name__}")
-    return np.dtype(
-        (np.record, np.dtype([(name, _dtype(kind)) for name, kind in fields.items()], align=True))
-    )
+        return ctypes.c_double * layout.__metadata__[0]
+    fields = [(name, _c_type(kind)) for name, kind in get_type_hints(layout, include_extras=True).items()]
+    # Without slots, a misspelt field would be a new attribute that compiled code never sees.
+    structure: Any = type(layout.__name__, (ctypes.Structure,), {"_fields_": fields, "__slots__": ()})
+    structure.data = property(memoryview)  # where Numba looks for a record's bytes
+    typeof_impl.register(structure, lambda value, context: record_type(layout))
+    return structure
 
 
 def new_record(layout: type[Layout]) -> Layout:
     """A record of zeros."""
-    return np.zeros(1, _dtype(layout))[0]
+    return _c_type(layout)()
 
 
-def record_type(layout: type) -> Any:
-    return numba.typeof(new_record(layout))
+@functools.cache
+def record_type(layout: Any) -> Any:
+    return numba.from_dtype(np.dtype(_c_type(layout)))

@@ -16,9 +16,13 @@ class FirstTrial(IntEnum):
 
 
 def opening_step(f: float, x_max: float, g_max: float, gg: float) -> float:
-    """Hager and Zhang's first trial along −g, which has no earlier step to go by."""
-    if x_max > 0.0:
-        return 0.01 * x_max / g_max
+    """Hager and Zhang's first trial along −g, which has no earlier step to go by.
+
+    Departure: an x so small that a step in its scale could not change f counts as zero.
+    """
+    step = 0.01 * x_max / g_max
+    if step * gg > 1e-14 * abs(f):
+        return step
     return 0.01 * abs(f) / gg if f != 0.0 else 1.0
 
 

@@ -1,4 +1,4 @@
-"""Finds out why a solve could not go on, from a few more values of φ. They are counted like any others."""
+"""Finds out why a solve could not go on, from a few more values of φ and φ′. They are counted like any others."""
 
 import math
 import sys
@@ -6,7 +6,7 @@ import sys
 import numpy as np
 
 from research.kernels.sums import dot
-from research.line_searches.line import UnboundedError, phi
+from research.line_searches.line import UnboundedError, phi, phi_prime
 from research.solvers.iteration import Iteration
 from research.solvers.status import Status
 
@@ -31,6 +31,8 @@ def diagnose(iteration: Iteration, status: Status) -> Status:
     try:
         # Over a few units in the last place of x, a second difference is rounding alone.
         noise = max(_EPS * abs(f0), *(abs(differences(size * unit)[1]) for size in (1e-15, 1e-14, 1e-13)))
+        if status is not Status.diverged and _slope_is_noise(iteration, slope, unit):
+            return Status.rounding
         for step in (1e-7 * unit, 1e-4 * unit):
             (coarse, second), (fine, _) = differences(4.0 * step), differences(step)
             trusted = (
@@ -49,3 +51,9 @@ def diagnose(iteration: Iteration, status: Status) -> Status:
     bend = second / (4.0 * step) / (4.0 * step)
     hidden = slope * slope <= 2.0 * bend * 1e3 * noise or abs(slope) * step <= noise
     return Status.rounding if status is Status.line_search_failed and hidden else status
+
+
+def _slope_is_noise(iteration: Iteration, slope: float, unit: float) -> bool:
+    """Whether moving x in its last places changes φ′ by as much as φ′ itself."""
+    nearby = [phi_prime(iteration.line, size * unit) for size in (-1e-15, 1e-15)]
+    return any(0.5 * abs(slope) < abs(other - slope) < math.inf for other in nearby)

@@ -45,6 +45,7 @@ def as_rows(table: Vector) -> NDArray[Any]:
     """The table as a structured array."""
     columns = table.reshape(-1, COLUMNS).T
     rows = np.empty(columns.shape[1], ROW)
-    for name, column in zip(ROW.names or (), columns, strict=True):
-        rows[name] = column
+    if rows.size:
+        for name, column in zip(ROW.names or (), columns, strict=True):
+            rows[name] = column
     return rows

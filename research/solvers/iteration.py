@@ -1,16 +1,18 @@
 """One solve in progress: its vectors and its record, which Python sets up and the compiled loop advances."""
 
+import functools
 import math
 from typing import Any
 
 import numpy as np
+from numba import types
 from numpy.typing import NDArray
 
 from research.errors import SettingError
-from research.kernels.addresses import address_of
+from research.kernels.addresses import address_of, entry_point
 from research.kernels.jit import Vector
 from research.kernels.passes import padded_vectors
-from research.kernels.records import new_record
+from research.kernels.records import new_record, record_type
 from research.line_searches.first_trial import FirstTrial, opening_step
 from research.line_searches.line import UnboundedError
 from research.problems.problem import Problem
@@ -25,10 +27,21 @@ from research.solvers.status import Status
 from research.solvers.stopping import Stop, start_judging
 
 
+@functools.cache
+def _compiled_loop() -> tuple[Any, Any, Any]:
+    run = record_type(Run)
+    return (
+        entry_point(loop.evaluate_start, run),
+        entry_point(loop.report, run),
+        entry_point(loop.advance, run, types.int64),
+    )
+
+
 class Iteration:
     def __init__(self, problem: Problem, solver: Solver) -> None:
         """Compiles whatever is needed, and evaluates nothing."""
         self.problem, self.solver = problem, solver
+        self._evaluate_start, self._report, self._advance = _compiled_loop()
         self.run = new_record(Run)
         self.line = line = self.run.line
         self._kept = attach_problem(line, problem)  # all that the record holds addresses of
@@ -59,13 +72,13 @@ class Iteration:
         """Evaluates and judges the start. Returns the status, as `advance` does."""
         run = self.run
         self.x[:] = self.problem.x0
-        f, gg, g_max = loop.evaluate_start(run)
+        f, gg, g_max = self._evaluate_start(run)
         x_max = max(float(self.x.max()), -float(self.x.min()))
         start_judging(run.judge, stop, self.problem.n, f, gg, g_max, x_max)
         self.line.floor = run.judge.floor
         run.history.stride = 1
         self.reserve_history(history_rows)
-        run.status = loop.report(run)
+        run.status = self._report(run)
 
         search = self.solver.line_search
         has_length = search["first_trial"] == "unit" and self.solver.kind is Kind.python
@@ -80,7 +93,7 @@ class Iteration:
     def advance(self, iterations: int) -> int:
         """Runs at most this many iterations. Returns a `Status`, or RUNNING."""
         try:
-            return loop.advance(self.run, iterations)
+            return self._advance(self.run, iterations)
         except UnboundedError:
             self.run.status = Status.unbounded
             return Status.unbounded

@@ -42,6 +42,7 @@ def link_search(component: Component) -> Linked:
     return _link(_search_entry, SEARCH, component)
 
 
+@functools.lru_cache(maxsize=1024)
 def _link(wrap: Callable[..., Any], signature: Any, component: Component) -> Linked:
     parameters = component.parameters
     template = tuple(0 if issubclass(each.kind, Enum) else each.kind() for each in parameters.values())

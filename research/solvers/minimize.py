@@ -85,9 +85,8 @@ def _with_scipy_options(stop: Any, options: dict[str, Any]) -> Any:
         warnings.warn("hessp is not used.", RuntimeWarning, stacklevel=3)
     for option, value in options.items():
         if option not in _SCIPY_STOPS:
-            raise unknown(
-                option, [*inspect.signature(minimize).parameters][:-1] + [*_SCIPY_STOPS], "argument"
-            )
+            *own, _ = inspect.signature(minimize).parameters
+            raise unknown(option, [*own, *_SCIPY_STOPS], "argument")
         if _SCIPY_STOPS[option] in (stop or {}):
             raise SettingError(f"stop.{_SCIPY_STOPS[option]} is given twice, once as {option}.")
         stop = {**(stop or {}), _SCIPY_STOPS[option]: value}

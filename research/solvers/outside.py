@@ -6,16 +6,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from numba import types
 from numpy.typing import ArrayLike
 
+from research.kernels.addresses import entry_point
 from research.kernels.jit import Vector, compiled
 from research.kernels.passes import inner_products, padded_vectors
+from research.kernels.records import record_type
 from research.problems.problem import Problem
 from research.solvers.history import COLUMNS, as_rows
 from research.solvers.outcome import Observer, Outcome
 from research.solvers.settings import Solver
 from research.solvers.status import Status
-from research.solvers.stopping import RUNNING, Stop, start_judging, verdict
+from research.solvers.stopping import RUNNING, Judge, Stop, start_judging, verdict
 
 
 class Task:
@@ -38,6 +41,7 @@ class Task:
         self._latest_f: tuple[bytes, float] = (b"", math.nan)
         self._latest_g: tuple[bytes, Vector] = (b"", self.x0)
 
+        self._verdict = entry_point(verdict, record_type(Judge), types.int64, *[types.float64] * 4)
         self._x = problem.x0
         self._f, self._g = problem.f_and_grad(problem.x0)
         x_max = float(np.abs(problem.x0).max())
@@ -84,7 +88,7 @@ class Task:
         self._status = self._judge_point(self._problem._point(x), f, g)
 
     def _judge_point(self, x: Vector, f: float, g: Vector) -> int:
-        status = verdict(self._judge, self._nit, f, self._f, *self._sizes(g))
+        status = self._verdict(self._judge, self._nit, f, self._f, *self._sizes(g))
         self._x, self._f, self._g = x, f, g
         counts = self._nit, max(self._nfev, 1), max(self._njev, 1)
         self._rows.append((*counts, f, float(self._judge.gnorm), math.nan, math.nan, math.nan))

@@ -46,6 +46,8 @@ class Parameter:
         """The value in its one stored form. An enum's is its name."""
         if issubclass(self.kind, Enum):
             return choose(value.name if isinstance(value, Enum) else value, self.kind.__members__, key)
+        if value is self.default and type(value) is self.kind and self._in_interval(value):
+            return value
         for extra in self.extras:
             if _spells(value, extra):
                 return extra
@@ -64,11 +66,16 @@ class Parameter:
         return self.kind is str and isinstance(value, str)
 
     def _in_interval(self, value: float) -> bool:
-        match = _INTERVAL.fullmatch(self.interval or "")
-        if not match:
+        if self.interval is None:
             return True
-        low, high = float(match[2]), float(match[3])
-        return low < value < high or (value, match[1]) == (low, "[") or (value, match[4]) == (high, "]")
+        opening, low, high, closing = _ends(self.interval)
+        return low < value < high or (value, opening) == (low, "[") or (value, closing) == (high, "]")
+
+
+@functools.cache
+def _ends(interval: str) -> tuple[str, float, float, str]:
+    opening, low, high, closing = _INTERVAL.findall(interval)[0]
+    return opening, float(low), float(high), closing
 
 
 def _spells(value: Any, extra: Any) -> bool:

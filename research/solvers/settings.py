@@ -104,6 +104,18 @@ class Solver:
 
 def resolve_solver(method: Choice = "hz_plus", line_search: Choice | None = None) -> Solver:
     """`line_search` replaces the method's own search, or adjusts it if it is a mapping with no name."""
+    if isinstance(method, str) and line_search is None and method in built_in("method"):
+        return _as_shipped(method)
+    return _resolve(method, line_search)
+
+
+@functools.cache
+def _as_shipped(method: str) -> Solver:
+    """Checking the settings again would double the time of a short solve."""
+    return _resolve(method, None)
+
+
+def _resolve(method: Choice, line_search: Choice | None) -> Solver:
     method_node = _node("method", method)
     direction = _component("method", method_node)
     check_installed(direction.function)

@@ -5,9 +5,7 @@ import time
 
 import numpy as np
 
-from research.kernels.records import record_type
 from research.problems.problem import Problem
-from research.solvers import loop
 from research.solvers.diagnosis import diagnose
 from research.solvers.iteration import Iteration
 from research.solvers.kinds import Kind, load_imports
@@ -15,12 +13,10 @@ from research.solvers.objectives import prepare_problem
 from research.solvers.outcome import Observer, Outcome
 from research.solvers.outside import solve_outside
 from research.solvers.settings import Solver
-from research.solvers.state import Run
 from research.solvers.status import Status
 from research.solvers.stopping import RUNNING, Stop
 
 _SLICE_SECONDS = 0.02  # compiled code sees neither Ctrl-C nor the clock, so it comes back about this often
-_RUN = record_type(Run)
 
 
 def prepare(problem: Problem, solver: Solver) -> Iteration | None:
@@ -30,13 +26,7 @@ def prepare(problem: Problem, solver: Solver) -> Iteration | None:
         load_imports(solver.direction.function)
         prepare_problem(problem)
         return None
-    iteration = Iteration(problem, solver)
-    if not loop.advance.overloads:  # type: ignore[attr-defined]
-        loop.advance(iteration.run, 0)
-    for function in (loop.evaluate_start, loop.report):
-        if not function.overloads:  # type: ignore[attr-defined]
-            function.compile((_RUN,))  # type: ignore[attr-defined]
-    return iteration
+    return Iteration(problem, solver)
 
 
 def solve(

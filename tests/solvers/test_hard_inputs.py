@@ -275,3 +275,16 @@ def test_three_eigenvalues_take_three_exact_steps(method, declared):
     result = minimize(problem, method=method, line_search="exact", stop=TIGHT, history=True)
     assert (result.success, result.nit) == (True, 3)
     assert result.history["beta"][2] == pytest.approx(0.059844, abs=5e-7)
+
+
+@pytest.mark.parametrize("method", ["hz_plus", "pytlak", "fr"])
+def test_a_start_within_rounding_of_zero_is_as_easy_as_zero(method):
+    problem = load_problem("pytlak/beale")
+    zero, tiny = (minimize(problem, np.full(2, x), method=method) for x in (0.0, 1e-15))
+    assert tiny.success
+    assert counts(tiny) == counts(zero)
+
+
+def test_a_gradient_that_is_only_rounding_is_not_called_wrong():
+    result = minimize(load_problem("cutest/ARGLINB"), method="new_cg1", stop={"gtol": 1e-5})
+    assert result.status is Status.rounding

@@ -339,3 +339,13 @@ def test_the_library_loads_no_config_tracking_or_plotting_package():
         "print({'hydra', 'mlflow', 'matplotlib', 'seaborn', 'pandas', 'pycgdescent'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_wolfe_lemarechal_keeps_its_threshold_when_the_first_turn_is_a_restart():
+    def run(shrink):
+        method = {"name": "wolfe_lemarechal", "restart": "powell", "shrink": shrink}
+        search = {"name": "wolfe", "first_step": 0.02}
+        return minimize(q, ONES, jac=q_gradient, method=method, line_search=search, history=True)
+
+    assert run(0.9).history["beta"][2] == 0
+    assert counts(run(0.9)) != counts(run(0.0))
