@@ -63,14 +63,14 @@ def claims_table(name: str, verdicts: Verdicts, caption: str) -> Table:
             "claim": cell.row,
             "measure": MEASURES.get(cell.column, cell.column),
             "paper": each.published,
-            "ours": each.ours,
+            "ours": cell_text(each.ours, ".3f"),
             "95% interval": each.spread_text or None,
             "verdict": each.verdict.value,
             "basis": each.basis,
         }
         for cell, each in verdicts.items()
     ]
-    return Table(name, pd.DataFrame(rows).dropna(axis=1, how="all"), caption, {"ours": ".3f"})
+    return Table(name, pd.DataFrame(rows).dropna(axis=1, how="all"), caption)
 
 
 def comparisons_table(name: str, verdicts: Verdicts, tables: Mapping[str, str], caption: str) -> Table:

@@ -18,10 +18,10 @@ _TITLE = "Reproductions"
 _VERDICT_COLUMNS = ["paper", *Cell._fields, "published", "ours", "verdict", "basis", "spread", "note"]
 _KEY = (
     "A count is exact if it equals the published one, and consistent if it is within max(10%, 2) of it "
-    "('tolerance') or inside the range that rounding alone gives ('spread'). A column of random instances is "
-    "consistent if a rank test cannot separate it from ours. A claim is consistent only if our results "
-    "establish it, so one that differs may be contradicted or just not established: its basis says which. "
-    "Seconds and quoted columns are not comparable. verdicts.csv has every verdict."
+    "('tolerance') or inside the range from starts perturbed at rounding level ('spread'). A column of "
+    "random instances is consistent if a rank test cannot separate it from ours. A claim is consistent only "
+    "if our results establish it, so one that differs may be contradicted or just not established: its basis "
+    "says which. Seconds and quoted columns are not comparable. verdicts.csv has every verdict."
 )
 # A longtable cannot be scaled, so the type is small enough for the widest one.
 _PREAMBLE = r"""\documentclass{article}

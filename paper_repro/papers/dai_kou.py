@@ -30,10 +30,7 @@ HEADINGS = {
 FORMS = {"table_1": "dense", "table_2": "rotated", "table_3": "rotated"}
 DIVERGENT = ("ys2", "scg", "bbcg2")
 WHOLE = "all"  # the row that holds the verdict on a whole column
-_STATUS_MARKS = {
-    "max_iter": "Failed",
-    "rounding": "Failed",
-}  # a solve that stalls would run out of iterations
+_BLOWN_UP = 1e20  # a norm of g. A divergent solve can break down on its way to infinity
 
 
 def judge(results: pd.DataFrame) -> Findings:
@@ -54,8 +51,8 @@ def judge(results: pd.DataFrame) -> Findings:
         for row, value in published[table][column].items():
             verdicts[Cell(table, row, column)] = distributions.judge_entry(value, pair)
         verdicts[Cell(table, WHOLE, column)] = distributions.judge_column(pair)
-    claims = _judge_claims(runs, samples)
-    verdicts |= claims
+    ratios, claims = _judge_ratios(samples), _judge_claims(runs, samples)
+    verdicts |= ratios | claims
 
     columns = _columns(samples, verdicts)
     differing = int((columns["verdict"] == Verdict.differs).sum())
@@ -69,6 +66,7 @@ def judge(results: pd.DataFrame) -> Findings:
         f"{POWER:.0%} of the time, a column's counts must be off by a factor of {factors.min():.1f} to "
         f"{factors.max():.1f}.",
         Table("dai_kou_columns", columns, caption, {"p": ".3f", "Holm p": ".3f", "detectable factor": ".1f"}),
+        _ratios_table(ratios),
         exhibits.claims_table("dai_kou_claims", claims, "The claims. A lone figure is a ratio of two costs."),
         _forms(results),
     ]
@@ -97,18 +95,39 @@ def _heading(column: str) -> str:
 
 
 def _outcomes(runs: pd.DataFrame, column: str) -> list[Value]:
-    """Our entries for a column, written as the paper writes them. Any failure but a stall is divergence."""
+    """Our entries for a column, as the paper writes them. A solve that stalls would run out of iterations."""
     key = column.partition(".")[0]
     method, count = ("bbcg3_ls", "nls") if key == "nls" else (key, "nit")
-    rows = runs[(runs["method"] == method) & (runs["n"] == _size(column))]
+    rows = runs[(runs["method"] == method) & (runs["n"] == _size(column))].sort_values("seed")
+    diverged = (rows["status"] == "diverged") | ~(rows["gnorm"] < _BLOWN_UP)
     return [
-        int(value) if status == "converged" else _STATUS_MARKS.get(status, "DGT")
-        for value, status in zip(rows[count], rows["status"], strict=True)
+        int(value) if success else "DGT" if divergent else "Failed"
+        for value, success, divergent in zip(rows[count], rows["success"], diverged, strict=True)
     ]
 
 
 def _iterations(runs: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return exhibits.cost_matrices(Study(runs), ["nit"])
+
+
+def _judge_ratios(samples: dict[tuple[str, str], Samples]) -> Verdicts:
+    """Each column over BBCG3's, row by row. Most of an instance's difficulty cancels, so this is sharper."""
+    verdicts = {}
+    for (table, column), pair in samples.items():
+        if table != "table_3" and column.partition(".")[0] not in ("bbcg3", *DIVERGENT):
+            ratios = pair.over(samples[table, f"bbcg3.{_size(column)}"])
+            if ratios.ours:
+                verdicts[Cell("ratios", "over BBCG3", column)] = distributions.judge_column(ratios)
+    return verdicts
+
+
+def _ratios_table(ratios: Verdicts) -> Table:
+    rows = [
+        (_heading(cell.column), each.published, each.ours, each.verdict.value, each.note)
+        for cell, each in ratios.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["column", "paper", "ours", "verdict", "test"])
+    return Table("dai_kou_ratios", frame, "A sharper test: iterations over BBCG3's on the same instance.")
 
 
 def _judge_claims(runs: dict[str, pd.DataFrame], samples: dict[tuple[str, str], Samples]) -> Verdicts:
@@ -129,7 +148,8 @@ def _judge_claims(runs: dict[str, pd.DataFrame], samples: dict[tuple[str, str], 
         verdicts[Cell("claims", f"{HEADINGS[method]} {verb}", "DGT")] = judge_share(diverged, share)
     claims = [
         *(Claim("BBCG3", Relation.much_better, other) for other in ("YS1", "BB")),
-        *(Claim("BBCG3", Relation.better, other) for other in ("(5.5)", "(5.8)")),
+        *(Claim("BBCG3", Relation.better, other) for other in ("BBCG1", "(5.5)", "(5.8)")),
+        Claim("BBCG1", Relation.better, "BBCG2"),
     ]
     verdicts |= judge_claims("claims", claims, _iterations(runs["table_1"]))
 

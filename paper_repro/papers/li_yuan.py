@@ -11,6 +11,7 @@ from paper_repro.verdicts.cell import Cell, Judgement, Verdict, Verdicts, not_co
 from paper_repro.verdicts.claims import Claim, Relation, judge_claims
 from paper_repro.verdicts.counts import TOLERANCE, judge_count, tally
 from paper_repro.verdicts.distributions import LEVEL
+from research.report.comparison import FEWEST_GROUPS
 from research.report.costs import Study
 from research.report.figures import Picture
 from research.report.tables import Table
@@ -75,6 +76,7 @@ def judge(results: pd.DataFrame) -> Findings:
             {f"claims_{source}": source for source in costs},
             "The claims, tested on the published counts, and on ours under each rule.",
         ),
+        _wins(costs),
         _describe_leaders(runs["fitted"]),
     ]
     points = exhibits.agreement_points(
@@ -96,7 +98,7 @@ def _table(rule: str) -> str:
 
 
 def _counts_from(source: str) -> str:
-    return "the paper's own figures" if source == "published" else f"our figures under the {source} rule"
+    return "the paper's appendix" if source == "published" else f"our results under the {source} rule"
 
 
 def _judge_appendix(table: str, published: pd.DataFrame, runs: pd.DataFrame) -> Verdicts:
@@ -141,6 +143,8 @@ def _judge_stated_rule(costs: dict[str, dict[str, pd.DataFrame]]) -> Judgement:
     p = float(bdtr(nearer, unequal, 0.5))
     verdict = Verdict.differs if p < LEVEL else Verdict.consistent
     ours = f"the nearer on {nearer} of {unequal}"
+    if unequal < FEWEST_GROUPS:
+        return not_comparable(RULES["stated"], ours, "too few instances", "too few to test")
     return Judgement(RULES["stated"], ours, verdict, "sign test", note=f"p = {p:.2g}")
 
 
@@ -150,6 +154,26 @@ def _describe_starts(runs: pd.DataFrame) -> str:
     return f"Spreads are over the standard start and {starts.max()} perturbed at rounding level{fewer}."
 
 
+def _wins(costs: dict[str, dict[str, pd.DataFrame]]) -> Table:
+    """The left ends of the profiles, by which the paper ranks the methods."""
+    rows = []
+    for source, matrices in costs.items():
+        for measure in MEASURES[:2]:
+            matrix = matrices[measure]
+            least = matrix.eq(matrix.min(axis=1), axis=0) & np.isfinite(matrix)
+            wins = {name: int(least[name].sum()) for name in METHODS.values()}
+            rows.append(
+                {
+                    "on": source,
+                    "measure": exhibits.MEASURES[measure],
+                    **wins,
+                    "all tie": least.all(axis=1).sum(),
+                }
+            )
+    caption = "The number of problems on which each method has the least cost. A tie counts for each."
+    return Table("li_yuan_wins", pd.DataFrame(rows), caption)
+
+
 def _describe_leaders(runs: pd.DataFrame) -> str:
     """Whether the order of the three methods is any more than rounding noise."""
     starts = range(runs["start"].max() + 1)
@@ -157,10 +181,10 @@ def _describe_leaders(runs: pd.DataFrame) -> str:
     solved = np.isfinite(evaluations).all(axis=1).groupby("problem").sum() == len(starts)
     kept = evaluations[evaluations.index.get_level_values("problem").isin(solved.index[solved])]
     leaders = np.log(kept).groupby("start").mean().idxmin(axis=1).tolist()
-    wins = ", ".join(f"{name} from {leaders.count(name)}" for name in METHODS.values())
+    wins = ", ".join(f"{name}: {leaders.count(name)}" for name in METHODS.values())
     return (
-        f"Take the {solved.sum()} problems that all three methods solve from all {len(starts)} starts. The "
-        f"method with the least geometric mean of evaluations is {wins} of the starts."
+        f"Take the {solved.sum()} problems that all three methods solve from all {len(starts)} starts, and "
+        f"rank the methods by the geometric mean of their evaluations. The starts that each wins are {wins}."
     )
 
 
@@ -181,6 +205,7 @@ def _appendix_tables(verdicts: Verdicts) -> list[Table]:
             f"li_yuan_{exhibits.MEASURES[measure]}_{rule}",
             exhibits.side_by_side(verdicts, _table(rule), {f"{k}.{measure}": v for k, v in METHODS.items()}),
             f"The appendix's {exhibits.MEASURES[measure]}, and ours under the {rule} rule, {formula}.",
+            {f"{name} paper": ".10g" for name in METHODS.values()},
         )
         for rule, formula in RULES.items()
         for measure in MEASURES

@@ -27,7 +27,7 @@ class Judgement:
     @property
     def spread_text(self) -> str:
         ends = [f"{end:.0f}" if end == int(end) else f"{end:.3f}" for end in self.spread or ()]
-        return " to ".join(ends)
+        return " to ".join(dict.fromkeys(ends))
 
 
 class Cell(NamedTuple):

@@ -8,8 +8,8 @@ from enum import Enum
 import numpy as np
 import pandas as pd
 
-from paper_repro.verdicts.cell import Cell, Judgement, Verdict, Verdicts, timing
-from research.report.comparison import Comparison, compare
+from paper_repro.verdicts.cell import Cell, Judgement, Verdict, Verdicts, not_comparable, timing
+from research.report.comparison import FEWEST_GROUPS, Comparison, compare
 
 # A difference is large if the better method costs at most this share, or solves this much more.
 LARGE_RATIO, LARGE_GAP = 0.8, 0.1
@@ -63,10 +63,15 @@ def judge_claims(
 
 def judge_relation(relation: Relation, pair: Comparison) -> Judgement:
     """`ours` is the first's cost over the second's, and the spread is its 95% interval."""
+    claimed = relation.value.rpartition(" ")[0]
+    if pair.instances < FEWEST_GROUPS:
+        return not_comparable(
+            claimed, "", "too few instances", f"{pair.instances}, and it takes {FEWEST_GROUPS}"
+        )
     basis = _competitive(pair) if relation is Relation.competitive else _better(pair, relation)
     ratio, low, high = np.exp([pair.log_ratio.mean, pair.log_ratio.low, pair.log_ratio.high]).tolist()
     return Judgement(
-        relation.value.rpartition(" ")[0],
+        claimed,
         "" if math.isnan(ratio) else round(ratio, 3),
         Verdict.consistent if basis == "established" else Verdict.differs,
         basis,

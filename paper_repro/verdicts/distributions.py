@@ -26,6 +26,18 @@ class Samples:
     def p(self) -> float:
         return rank_test(*([sort_key(value) for value in side] for side in (self.published, self.ours)))
 
+    def over(self, other: "Samples") -> "Samples":
+        """Each count over the other's on the same instance, where that is a count. A mark stays a mark."""
+
+        def divide(tops: Sequence[Value], bottoms: Sequence[Value]) -> list[Value]:
+            return [
+                top if isinstance(top, str) else round(top / bottom, 3)
+                for top, bottom in zip(tops, bottoms, strict=True)
+                if not isinstance(bottom, str)
+            ]
+
+        return Samples(divide(self.published, other.published), divide(self.ours, other.ours))
+
     @property
     def detectable_factor(self) -> float:
         """The factor between the two samples that the test would notice four times in five.
@@ -44,7 +56,7 @@ def quantile(values: Sequence[Value], share: float) -> Value:
     """A value of the sample. Between two counts it is their mean, as a median usually is."""
     ordered, place = sorted(values, key=sort_key), share * (len(values) - 1)
     low, high = ordered[math.floor(place)], ordered[math.ceil(place)]
-    return high if isinstance(low, str) or isinstance(high, str) else (low + high) / 2
+    return high if isinstance(low, str) or isinstance(high, str) else round((low + high) / 2, 4)
 
 
 def rank_test(first: Sequence[float], second: Sequence[float]) -> float:

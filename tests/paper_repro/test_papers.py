@@ -1,0 +1,153 @@
+"""Each paper's own experiment, cut down to a few instances, through its judge and into the output files."""
+
+import json
+import shutil
+import subprocess
+
+import pandas as pd
+import pytest
+
+from paper_repro import baseline
+from paper_repro.outputs import write_outputs
+from paper_repro.published import read_published
+from paper_repro.reproduce import JUDGES
+from paper_repro.verdicts.cell import Cell
+from research.sweep.run import run_sweep
+from tests.browser import page  # noqa: F401
+
+CUT_DOWN = {
+    "pytlak": ["experiment=pytlak"],
+    "li_yuan": [
+        "experiment=li_yuan_quick",
+        "problems.only=[DIXMAANE,DIXMAANF,DIXMAANG,DIXMAANH,DIXMAANJ,DIXMAANL,DQRTIC,INDEF]",
+    ],
+    "dai_kou": ["experiment=dai_kou_quick", "problems.seeds=[range(6)]"],
+    "scfr": [
+        "experiment=scfr",
+        "problems.only=[extended_rosenbrock,extended_beale]",
+        "problems.sizes=[2,10,100]",
+    ],
+}
+
+
+@pytest.fixture(scope="module")
+def results(tmp_path_factory):
+    settings = ["tracking=none", "report=false", "executor.workers=1"]
+    return {
+        paper: run_sweep([*arguments, *settings, f"out={tmp_path_factory.mktemp(paper)}"]).table
+        for paper, arguments in CUT_DOWN.items()
+    }
+
+
+@pytest.fixture(scope="module")
+def findings(results):
+    return {paper: JUDGES[paper](table) for paper, table in results.items()}
+
+
+@pytest.fixture(scope="module")
+def out(findings, tmp_path_factory):
+    return write_outputs(tmp_path_factory.mktemp("out"), findings, "a test", ["Left out: most."]).parent
+
+
+def test_every_published_number_has_a_verdict(findings):
+    for paper, table, name in [
+        ("pytlak", "table_1", "pytlak"),
+        ("dai_kou", "table_1", "dai_kou_1"),
+        ("dai_kou", "table_2", "dai_kou_2"),
+    ]:
+        for (row, column), value in read_published(name).stack().items():
+            if value != "":
+                assert findings[paper].verdicts[Cell(table, row, column)].published == value
+
+
+def test_li_yuans_appendix_follows_the_fitted_rule_and_not_the_stated_one(findings):
+    verdicts = findings["li_yuan"].verdicts
+
+    def entry(rule, problem, column):
+        judgement = verdicts[Cell(f"appendix_{rule}_rule", problem, column)]
+        return judgement.ours, judgement.verdict
+
+    assert entry("fitted", "DIXMAANE", "hz_plus.nit") == (194, "exact")
+    assert entry("fitted", "DQRTIC", "new_cg2.evals") == (98, "exact")
+    assert entry("stated", "DIXMAANE", "hz_plus.nit") == (225, "differs")
+    assert entry("fitted", "INDEF", "hz_plus.nit") == ("unbounded", "not_comparable")
+    assert entry("fitted", "DQRTIC", "hz_plus.seconds")[1] == "not_comparable"
+    assert [each.verdict for cell, each in verdicts.items() if cell.table == "stopping_rule"] == ["differs"]
+
+
+def test_bbcg2_diverges_and_bbcg3_does_not(findings):
+    verdicts = findings["dai_kou"].verdicts
+    assert verdicts[Cell("claims", "BBCG2 diverges", "DGT")].ours == "6 of 6 (100%)"
+    assert verdicts[Cell("claims", "BBCG3 does not diverge", "DGT")].ours == "0 of 6 (0%)"
+
+
+def test_a_stall_is_not_divergence(results):
+    stalled = results["dai_kou"].copy()
+    stalled.loc[stalled["method"] == "bbcg3", ["status", "success"]] = "line_search_failed", False
+    verdicts = JUDGES["dai_kou"](stalled).verdicts
+    column = verdicts[Cell("table_1", "all", "bbcg3.20")]
+    assert (column.ours, column.verdict) == ("Failed", "differs")
+
+
+def test_scfr2_is_fr_at_the_papers_sigma(findings):
+    judgement = findings["scfr"].verdicts[Cell("figure_1", "ScFR2 is much better than FR", "nfev")]
+    assert (judgement.verdict, judgement.basis) == ("differs", "identical")
+
+
+@pytest.mark.parametrize("paper", ["pytlak", "li_yuan"])
+def test_a_solver_that_solves_nothing_is_judged_and_agrees_nowhere(results, paper):
+    verdicts = JUDGES[paper](results[paper].assign(success=False, status="max_iter")).verdicts
+    ours = {each.verdict for cell, each in verdicts.items() if cell.table != "claims_published"}
+    assert ours == {"differs", "not_comparable"}
+
+
+@pytest.mark.parametrize("paper", ["li_yuan", "dai_kou"])
+def test_the_record_ignores_seconds_and_the_order_of_rows(results, findings, paper):
+    table = results[paper]
+    other = table.assign(seconds=table["seconds"].to_numpy()[::-1] * 3).sample(frac=1, random_state=0)
+    record = baseline.record_of(JUDGES[paper](other).verdicts, other)
+    assert baseline.departures(baseline.record_of(findings[paper].verdicts, table), record) == []
+
+
+def test_the_record_notices_a_count_that_moves_no_verdict(results, findings):
+    table, verdicts = results["scfr"], findings["scfr"].verdicts
+    changed = table.copy()
+    changed.loc[table.index[table["config"] == "PRP"][:2], "nfev"] += [1, -1]
+    (line,) = baseline.departures(baseline.record_of(verdicts, table), baseline.record_of(verdicts, changed))
+    assert line.startswith("solves | PRP | totals")
+
+
+def test_a_partial_run_says_what_it_left_out(findings):
+    assert findings["pytlak"].left_out == ""
+    assert "64 of 72 problems (ARGLINA, " in findings["li_yuan"].left_out
+    assert "n = 2000 and 3000" in findings["dai_kou"].left_out
+    assert "224 of 230 instances" in findings["scfr"].left_out
+
+
+def test_the_files_agree_with_each_other(out):
+    verdicts = pd.read_csv(out / "verdicts.csv")
+    assert list(verdicts)[:7] == ["paper", "table", "row", "column", "published", "ours", "verdict"]
+    metrics = json.loads((out / "metrics.json").read_text())
+    for paper, rows in verdicts.groupby("paper"):
+        counted = {verdict: count for verdict, count in metrics[paper]["verdicts"].items() if count}
+        assert rows["verdict"].value_counts().to_dict() == counted
+        assert len(pd.read_csv(out / "plots" / f"{paper}.csv")) > 0
+    assert "Left out: most." in (out / "findings.md").read_text("utf-8")
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="no pdflatex on PATH")
+def test_the_latex_takes_in_every_table_and_compiles(out):
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "tables.tex"]
+    done = subprocess.run(command, cwd=out, capture_output=True, text=True, errors="replace", timeout=300)
+    assert done.returncode == 0, done.stdout[-2000:]
+    assert "Overfull" not in done.stdout
+    document = (out / "tables.tex").read_text()
+    assert document.count(r"\input") == len(list(out.glob("tables/*.tex"))) > 20
+    assert "[U+" not in document + "".join(path.read_text() for path in out.glob("tables/*.tex"))
+
+
+def test_the_page_shows_every_figure_and_needs_nothing_else(out, page):  # noqa: F811
+    page.goto((out / "report.html").as_uri())
+    drawn = page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length")
+    assert drawn == len(list(out.glob("figures/*.svg"))) > 20
+    assert page.blocked == page.errors == []
