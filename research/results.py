@@ -35,6 +35,14 @@ COLUMNS = (
     *("message", "solve"),
 )
 TEXT_COLUMNS = (*COLUMNS[:6], "status", "message", "solve")
+# These keys only pick instances. What they picked is in the columns collection, problem, n, seed and start.
+INSTANCE_SELECTORS = frozenset(
+    f"problems.{key}"
+    for key in (
+        *("name", "collection", "members", "source", "only", "classification"),
+        *("n", "sizes", "min_n", "max_n", "seeds", "starts", "stop"),
+    )
+)
 CURVE_FIELDS = [
     *((name, "<i8") for name in ("nit", "nfev", "njev")),
     *((name, "<f8") for name in ("f", "gnorm", "step")),
@@ -124,6 +132,9 @@ def _cell(value: Any) -> Any:
 def _read_table(path: Path) -> pd.DataFrame:
     import pandas as pd
 
+    # From pandas 3.1 every float is read exactly, and the option is deprecated.
+    release = tuple(map(int, pd.__version__.split(".")[:2]))
+    exact = {"float_precision": "round_trip"} if release < (3, 1) else {}
     try:
         text = read_text(path)
         header = next(csv.reader(io.StringIO(text)), [])
@@ -132,8 +143,8 @@ def _read_table(path: Path) -> pd.DataFrame:
             dtype=dict.fromkeys(TEXT_COLUMNS, str) | dict.fromkeys(("f", "gnorm", "seconds"), float),
             keep_default_na=False,  # "NA" and "none" are fair names
             na_values={column: [""] for column in header if column not in TEXT_COLUMNS},
-            float_precision="round_trip",
             low_memory=False,
+            **exact,
         )
     except ValueError as error:
         raise SettingError(f"Cannot read {path}: {error}") from None

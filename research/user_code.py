@@ -13,9 +13,7 @@ import importlib.abc
 import importlib.util
 import linecache
 import os
-import site
 import sys
-import sysconfig
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -23,6 +21,7 @@ from types import CodeType, ModuleType
 from typing import Any
 
 from research.errors import SettingError, unknown
+from research.user_data import installed_folders, watch
 
 # By module name, each one's "path" and "text". The file that a reference names is under FILE.
 Sources = dict[str, dict[str, str]]
@@ -123,6 +122,7 @@ def _compile(source: dict[str, str]) -> CodeType:
     path, text = source["path"], source["text"]
     if _pinned is not None:  # tracebacks must quote the text that ran
         linecache.cache[path] = len(text), None, text.splitlines(keepends=True), path
+        watch(path)
     return compile(text, path, "exec")
 
 
@@ -156,18 +156,12 @@ def _find_local(name: str, folders: list[str]) -> ModuleSpec | None:
     if spec is None or (spec.origin and not spec.origin.endswith(".py")):
         return None
     where = spec.origin or next(iter(spec.submodule_search_locations or ()), "")
-    if not where or os.path.realpath(where).startswith(_installed_folders()):
+    if not where or os.path.realpath(where).startswith(installed_folders()):
         return None
     if spec.submodule_search_locations:
         spec.submodule_search_locations = list(spec.submodule_search_locations)
     spec.name = name
     return spec
-
-
-@functools.cache
-def _installed_folders() -> tuple[str, ...]:
-    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
-    return tuple(os.path.realpath(folder) + os.sep for folder in folders)
 
 
 class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):

@@ -10,16 +10,8 @@ from research.errors import SettingError
 from research.report.costs import instance_columns, is_problem_setting, numbers, problem_key, value_text
 from research.report.csv_headings import COSTS
 from research.report.wording import some
-from research.results import Results
+from research.results import INSTANCE_SELECTORS, Results
 
-# These keys only pick instances. What they picked is in the columns collection, problem, n, seed and start.
-_SELECTORS = {
-    f"problems.{key}"
-    for key in (
-        *("name", "collection", "members", "source", "only", "classification"),
-        *("n", "sizes", "min_n", "max_n", "seeds", "starts", "stop"),
-    )
-}
 _UNSET = {"start_scale": 1, "perturbation": "default"}  # what a source means by leaving the key out
 
 
@@ -33,7 +25,7 @@ def merge_results(sources: Mapping[str, Results]) -> Results:
     configs: dict[str, Any] = {}
     for name, source in sources.items():
         labels = {label: f"{label} [{name}]" if uses[label] > 1 else label for label in uses}
-        table = source.table.drop(columns=list(_SELECTORS), errors="ignore")
+        table = source.table.drop(columns=list(INSTANCE_SELECTORS), errors="ignore")
         tables.append(table.assign(config=table["config"].map(labels), source=name))
         configs |= {labels[k]: v for k, v in source.manifest.get("configs", {}).items() if k in labels}
         notes += [f"{name}: {note}" for note in source.manifest.get("notes", [])]
@@ -90,7 +82,7 @@ def _add_fixed_settings(tables: list[pd.DataFrame], sources: list[Results]) -> N
         values = [_UNSET.get(name) if node.get(name) is None else node[name] for node in nodes]
         swept = any(key in table for table in tables)
         differs = len({value_text(value) for value in values if value is not None}) > 1
-        if key in _SELECTORS or not (swept or differs):
+        if key in INSTANCE_SELECTORS or not (swept or differs):
             continue
         for table, value in zip(tables, values, strict=True):
             if key not in table and value is not None:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from research.errors import SettingError
 from research.sweep.config.command import Command
 from research.sweep.config.groups import Groups
 from research.sweep.config.settings import Settings, read_settings
@@ -72,8 +73,14 @@ class Session:
 @contextlib.contextmanager
 def open_session(command: Command) -> Iterator[Session]:
     with contextlib.ExitStack() as cleanup:
-        code = cleanup.enter_context(contextlib.closing(Snapshot()))
+        try:
+            code = cleanup.enter_context(contextlib.closing(Snapshot()))
+            groups = Groups(code.root / "conf", command.config_dir)
+        except OSError as error:
+            raise SettingError(
+                f"Cannot copy the code and the configs to a temporary folder: {error}. "
+                "If its disk is full, free some space or set TMPDIR."
+            ) from None
         cleanup.enter_context(pinned())
-        groups = Groups(code.root / "conf", command.config_dir)
         study = read_study(command.overrides, groups)
         yield Session(command, groups, study, read_settings(study, groups), code, cleanup)

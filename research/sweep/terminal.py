@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 _LOG_SECONDS = 15.0  # between lines of progress, where there is no terminal for a bar
 _MOST_SHOWN = 20
+_FIRST_CAUSES = 3
 
 
 def say(text: str, error: bool = False) -> None:
@@ -61,12 +62,18 @@ def show_config(plan: Plan, settings: Settings, out: object) -> None:
 def progress(total: int, done: int) -> Iterator[Callable[[Outcome | None], None]]:
     """Gives the function to call with each outcome."""
     failed, logged, bar = 0, time.monotonic(), None
+    causes: set[str] = set()
 
     def advance(outcome: Outcome | None) -> None:
         nonlocal done, failed, logged
         if outcome is not None:
             done += 1
-            failed += outcome.measured["status"] in FAULTS
+        if outcome is not None and outcome.measured["status"] in FAULTS:
+            failed += 1
+            # At once, so that a typo in a rule need not wait for the end of a long sweep.
+            if (cause := outcome.measured["message"]) not in causes and len(causes) < _FIRST_CAUSES:
+                causes.add(cause)
+                say(f"A solve failed, and the sweep goes on: {cause}", error=True)
         note = f"{failed:,} with errors" if failed else ""
         if bar is not None:
             bar.update(bar.task_ids[0], completed=done, description=note)

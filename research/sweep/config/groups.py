@@ -61,7 +61,7 @@ class Groups:
             if f"{group}/{option}" not in self._origins:
                 self._add_file(f"{group}/{option}", found)
         else:
-            option = choose(stem, self.options(group), "problem suite" if group == "problems" else group)
+            option = self._listed(group, stem)
         self.read(f"{group}/{option}")
         return option
 
@@ -89,6 +89,13 @@ class Groups:
             overrides = [f"{group}={quote(option)}" for group, option in key]
             self._composed[key] = self._compose(overrides)
         return copy.deepcopy(self._composed[key])
+
+    def _listed(self, group: str, name: str) -> str:
+        try:
+            return choose(name, self.options(group), "problem suite" if group == "problems" else group)
+        except SettingError as error:
+            hint = " One problem needs its collection, as in cutest/TRIDIA." if group == "problems" else ""
+            raise SettingError(f"{error}{hint}") from None
 
     def _compose(self, overrides: list[str]) -> dict[str, Any]:
         hydra = GlobalHydra.instance()

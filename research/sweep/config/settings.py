@@ -121,7 +121,7 @@ def _executor(node: dict[str, Any]) -> ExecutorSettings:
     workers, address = node.get("workers"), _text(node.get("address"), "executor.address")
     if workers is not None and (type(workers) is not int or not 1 <= workers <= MAX_WORKERS):
         raise SettingError(
-            f"executor.workers must be a whole number from 1 to {MAX_WORKERS}, not {workers!r}."
+            f"executor.workers must be a whole number from 1 to {MAX_WORKERS:,}, not {workers!r}."
         )
     if workers and address:
         raise SettingError("executor.workers cannot size a scheduler's cluster. Give it or executor.address.")

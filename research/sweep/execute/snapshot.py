@@ -12,8 +12,8 @@ from filelock import FileLock
 from research.files import CONF, PACKAGE
 
 _PREFIX = "cglab-sweep-"
-# These only choose, store and show solves. Editing them leaves stored results valid.
-_NO_EFFECT = ("report/", "tracking/", "sweep/", "results.py", "_data/")
+# These take no part in a solve. Editing them leaves stored results valid.
+_NO_EFFECT = ("report/", "falsify/", "tracking/", "sweep/", "results.py", "_data/")
 _SOLVING = "sweep/execute/worker.py"
 
 
@@ -22,25 +22,30 @@ class Snapshot:
         _remove_abandoned()
         self.root = Path(tempfile.mkdtemp(prefix=_PREFIX))
         self._lock = FileLock(self.root / "lock", thread_local=False)
-        self._lock.acquire()
         package = self.root / PACKAGE.name
-        # With the bytecode and its dates, so that workers need not compile the Python again.
-        _copy(PACKAGE, package)
-        _copy(CONF, package / "_data" / "conf")
-        digest = hashlib.sha256()
-        for name in sorted(
-            path.relative_to(package).as_posix() for path in package.rglob("*") if path.is_file()
-        ):
-            if "__pycache__" not in name and (name == _SOLVING or not name.startswith(_NO_EFFECT)):
-                content = (
-                    (package / name).read_bytes().replace(b"\r\n", b"\n")
-                )  # as git checks it out anywhere
-                digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
-        self.source_hash = digest.hexdigest()[:24]
+        try:
+            self._lock.acquire()
+            # With the bytecode and its dates, so that workers need not compile the Python again.
+            _copy(PACKAGE, package)
+            _copy(CONF, package / "_data" / "conf")
+        except BaseException:
+            self.close()
+            raise
+        self.source_hash = _source_hash(package)
 
     def close(self) -> None:
         self._lock.release()
         shutil.rmtree(self.root, ignore_errors=True)
+
+
+def _source_hash(package: Path) -> str:
+    names = sorted(path.relative_to(package).as_posix() for path in package.rglob("*") if path.is_file())
+    digest = hashlib.sha256()
+    for name in names:
+        if "__pycache__" not in name and (name == _SOLVING or not name.startswith(_NO_EFFECT)):
+            content = (package / name).read_bytes().replace(b"\r\n", b"\n")  # however git checked it out
+            digest.update(name.encode() + b"\0" + hashlib.sha256(content).digest())
+    return digest.hexdigest()[:24]
 
 
 def _copy(source: Path, target: Path) -> None:

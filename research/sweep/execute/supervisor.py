@@ -72,8 +72,6 @@ class Supervisor:
                 return
             else:
                 code = self._kill(patience=1.0 if message is _GONE else 0.0)
-                if isinstance(message, SettingError):
-                    raise message
                 if task and not (self._closed or cancelled()):
                     yield _crashed(task, code) if message is _GONE else _hung(task, timed, waited)
                 return

@@ -1,7 +1,7 @@
 """The inside of a worker process: takes batches from a pipe, and answers as each solve ends.
 
 Its messages are READY once; then for each solve CLOCK (if it has a time limit) and an Outcome; and DONE after
-each batch. A SettingError stops the sweep.
+each batch.
 """
 
 import contextlib
@@ -78,6 +78,7 @@ class _Bench:
         self._selection, self._settings, self._solve = selection, settings, solve
         self._send = send
         self._prepared: set[str] = set()  # solvers and problems whose code is compiled
+        self._broken: dict[str, str] = {}  # why a solver does not compile, which is slow to find out again
         self._solvers: dict[str, Any] = {}
         self._problems: OrderedDict[str, tuple[Any, int]] = OrderedDict()
 
@@ -92,7 +93,9 @@ class _Bench:
                 if time.monotonic() - began > _BATCH_SECONDS:
                     break
 
-    def _attempt(self, task: Task) -> Outcome | SettingError:
+    def _attempt(self, task: Task) -> Outcome:
+        if task.solver_id in self._broken:
+            return no_result(task.key, "error", self._broken[task.solver_id])
         try:
             problem = self._problem(task)
             try:
@@ -100,8 +103,9 @@ class _Bench:
                 if task.solver_id not in self._prepared or task.problem_id not in self._prepared:
                     self._solve.prepare(problem, solver)
                     self._prepared |= {task.solver_id, task.problem_id}
-            except SettingError as error:  # code that does not compile would fail every row alike
-                return SettingError(str(error))
+            except SettingError as error:
+                self._broken[task.solver_id] = str(error)
+                raise
             for reference in task.references:  # so that an import inside their functions finds its module
                 load_reference(reference)
             if stop.max_seconds is not None:
@@ -146,6 +150,8 @@ class _Bench:
 
 def _describe(error: BaseException) -> str:
     """The exception, and the last line of the user's code that it passed through."""
+    if isinstance(error, SettingError):
+        return str(error)
     frames = traceback.extract_tb(error.__traceback__)
     users = [f for f in frames if not f.filename.startswith((str(PACKAGE), sys.prefix, sys.base_prefix, "<"))]
     last = (users or frames)[-1]

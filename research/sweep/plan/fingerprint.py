@@ -1,4 +1,4 @@
-"""The code that a solve depends on, as text that changes whenever that code does."""
+"""The code and the data files that a solve depends on, as text that changes whenever they do."""
 
 import functools
 import hashlib
@@ -10,6 +10,7 @@ from pathlib import Path
 
 from research.errors import SettingError
 from research.user_code import Sources, digest_sources, read_sources
+from research.user_data import data_digests
 
 _ALWAYS = ("numba", "numpy", "scipy")
 # An optional package counts only for the methods and collections whose settings hold this word.
@@ -21,6 +22,7 @@ class Fingerprints:
         self._common = " ".join([source_hash, platform.python_version(), *map(version, _ALWAYS)])
         self._places: dict[str, str] = {}
         self.user_code: dict[str, Sources] = {}  # what the workers must be sent
+        self.user_data: dict[str, str] = {}  # the digests of the files that it reads
 
     def of(self, references: Iterable[str], settings: str) -> str:
         extras = [version(package) for word, package in _OPTIONAL.items() if word in settings]
@@ -36,7 +38,10 @@ class Fingerprints:
             if sources := read_sources(place):
                 self.user_code[place] = sources
             self._places[place] = digest_sources(sources) if sources else _installed(place)
-        return self._places[place]
+        # Looked up each time, since a function that makes problems may read another file for another n.
+        data = data_digests(source["path"] for source in self.user_code.get(place, {}).values())
+        self.user_data |= data
+        return " ".join([self._places[place], *data.values()])
 
 
 @functools.cache

@@ -3,12 +3,10 @@
 import json
 from typing import Any
 
+from research.results import INSTANCE_SELECTORS
 from research.sweep.config.cells import PARTS, Cell
 from research.sweep.config.study import top_key
 from research.user_code import users_own
-
-# These pick instances without changing them. If arms differ in them, their rows must still match by instance.
-_SELECTING = {f"problems.{key}" for key in ("only", "n", "sizes", "seeds", "starts", "members", "source")}
 
 
 def label(cell: Cell, in_full: bool = False) -> str:
@@ -37,15 +35,17 @@ def label(cell: Cell, in_full: bool = False) -> str:
 
 
 def swept_keys(cells: list[Cell]) -> list[str]:
-    """The keys that a grid varies, and those on which arms differ."""
+    """The keys that a grid varies, and those on which arms differ.
+
+    Arms that only pick other instances add no column, since their rows must still match by instance.
+    """
     swept = {key for cell in cells for key in cell.swept}
     keys = dict.fromkeys(key for cell in cells for key in (*cell.swept, *cell.own))
-    return [
-        key
-        for key in keys
-        if key in swept
-        or (key not in _SELECTING and len({repr(value_of(cell, key)) for cell in cells} - {"None"}) > 1)
-    ]
+
+    def differs(key: str) -> bool:
+        return len({repr(value_of(cell, key)) for cell in cells} - {"None"}) > 1
+
+    return [key for key in keys if key in swept or (key not in INSTANCE_SELECTORS and differs(key))]
 
 
 def value_of(cell: Cell, key: str) -> Any:

@@ -71,6 +71,7 @@ class Plan:
     swept: list[str]
     notes: list[str]
     user_code: dict[str, Sources]
+    user_data: dict[str, str]
     largest_solve: int  # bytes
 
     @cached_property
@@ -118,11 +119,11 @@ class Planner:
                     f"Two different configurations on one problem would both be called '{min(clashes)}'. "
                     "Give each arm its own `label`."
                 )
-        return Plan(blocks, solves, swept, notes, self._fingerprints.user_code, self._largest)
+        return self._finish(blocks, solves, swept, notes)
 
     def replan(self, blocks: list[Block], swept: list[str]) -> Plan:
         blocks, solves, _ = _rows(blocks)
-        return Plan(blocks, solves, swept, [], self._fingerprints.user_code, self._largest)
+        return self._finish(blocks, solves, swept, [])
 
     def block(self, solver: Any, stop: Any, problems: dict[str, Any], columns: Row) -> Block:
         cases = self._select(problems)
@@ -143,6 +144,10 @@ class Planner:
         return Block(
             columns["config"], settings, problems, columns, digest(settings), code, references, cases
         )
+
+    def _finish(self, blocks: list[Block], solves: list[Solve], swept: list[str], notes: list[str]) -> Plan:
+        prints = self._fingerprints
+        return Plan(blocks, solves, swept, notes, prints.user_code, prints.user_data, self._largest)
 
     def _select(self, problems: dict[str, Any]) -> list[Case]:
         key = repr(problems)

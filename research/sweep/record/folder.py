@@ -86,7 +86,7 @@ def make_room(folder: Path, plan: Plan, request: str) -> tuple[dict[str, Any], s
     if dropped:
         cause = "The config files have changed"
     elif any(entry["solve"] not in keys for entry in results):
-        cause = "The source code or a package's version has changed"
+        cause = "The source code, a file that it reads or a package's version has changed"
     elif (folder / TABLE).exists() and not (folder / JOURNAL).exists():
         cause = "The journal is missing"
     else:

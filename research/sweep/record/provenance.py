@@ -23,6 +23,7 @@ def describe_provenance(plan: Plan, source_hash: str) -> dict[str, Any]:
     facts = {
         "source_hash": source_hash,
         "user_code": {place: digest_sources(sources) for place, sources in plan.user_code.items()},
+        "user_data": plan.user_data,
         "git": _git(Path.cwd()),
         # An installed package may sit inside someone's repository without being part of it.
         "cglab_git": _git(PACKAGE.parent) if (PACKAGE.parent / ".git").exists() else None,
@@ -40,16 +41,8 @@ def describe_provenance(plan: Plan, source_hash: str) -> dict[str, Any]:
 
 def _git(folder: Path) -> dict[str, Any] | None:
     """The commit, and the tracked files that differ from it. None outside a repository."""
-    command = [
-        "git",
-        "--no-optional-locks",
-        "-c",
-        "core.quotepath=false",
-        "status",
-        "--porcelain=v2",
-        "-b",
-        "-uno",
-    ]
+    git = ["git", "--no-optional-locks", "-c", "core.quotepath=false"]
+    command = [*git, "status", "--porcelain=v2", "--branch", "--untracked-files=no"]
     try:
         output = subprocess.run(command, cwd=folder, capture_output=True, check=True, timeout=10).stdout
     except (OSError, subprocess.SubprocessError):
