@@ -14,9 +14,16 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
 
+from research.kernels.jit import Vector, compiled
 from research.kernels.records import Address
 
 VECTOR = types.float64[::1]
+
+
+@compiled
+def start_of(vector: Vector) -> Address:
+    """`vector.ctypes.data`, which takes Python five times as long."""
+    return vector.ctypes.data
 
 
 def address_of(function: Any, signature: Any) -> Address:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from research.kernels.addresses import start_of
 from research.kernels.jit import Vector, inlined
 from research.kernels.lanes import WIDTH, lane_max, lane_sum, load, max_abs, splat, store
 
@@ -15,7 +16,7 @@ def padded_vectors(count: int, n: int) -> list[Vector]:
     """Zero vectors that start on cache lines, with the length rounded up to a multiple of eight."""
     size = -(-n // WIDTH) * WIDTH
     block = np.zeros(count * size + WIDTH)
-    first = -block.ctypes.data % 64 // 8
+    first = -start_of(block) % 64 // 8
     return [block[first + i * size : first + (i + 1) * size] for i in range(count)]
 
 

@@ -9,7 +9,7 @@ from numba import types
 from numpy.typing import NDArray
 
 from research.errors import SettingError
-from research.kernels.addresses import address_of, entry_point
+from research.kernels.addresses import address_of, entry_point, start_of
 from research.kernels.jit import Vector
 from research.kernels.passes import padded_vectors
 from research.kernels.records import new_record, record_type
@@ -47,7 +47,7 @@ class Iteration:
         self._kept = attach_problem(line, problem)  # all that the record holds addresses of
 
         vectors = padded_vectors(5, problem.n)
-        self._vectors = {vector.ctypes.data: vector[: problem.n] for vector in vectors}
+        self._vectors = {start_of(vector): vector[: problem.n] for vector in vectors}
         line.x, line.g, line.d, line.x_trial, line.g_trial = self._vectors
         line.n, line.padded_n = problem.n, vectors[0].size
         self.run.step.n = problem.n
@@ -102,7 +102,7 @@ class Iteration:
         """Makes room for this many rows in all. Beyond that, the history is thinned."""
         if rows * COLUMNS > self._table.size:
             self._table = np.resize(self._table, (rows + rows % 2) * COLUMNS)
-            self.run.history.table, self.run.history.capacity = self._table.ctypes.data, rows + rows % 2
+            self.run.history.table, self.run.history.capacity = start_of(self._table), rows + rows % 2
 
     def history(self) -> NDArray[Any]:
         """The rows kept, which always end with the current point."""
@@ -123,7 +123,7 @@ class Iteration:
         return as_rows(table)
 
     def _link(self, part: Part, linked: Linked) -> None:
-        part.function, part.parameters = linked.address, linked.values.ctypes.data
+        part.function, part.parameters = linked.address, start_of(linked.values)
         self._kept.append(linked)
 
     def _set_search(self) -> None:
@@ -135,7 +135,7 @@ class Iteration:
         run.step.searched = search.get("needs_descent", True)
         if self.solver.needs_eigenvalues:
             eigenvalues = _eigenvalues(self.problem)
-            self.line.eigenvalues = eigenvalues.ctypes.data
+            self.line.eigenvalues = start_of(eigenvalues)
             self._kept.append(eigenvalues)
 
     def _set_direction(self) -> None:
@@ -153,7 +153,7 @@ class Iteration:
             store = padded_vectors(
                 1, store_size(direction.function, int(self.line.padded_n), direction.values)
             )[0]
-            run.store = store.ctypes.data
+            run.store = start_of(store)
             self._kept.append(store)
         else:
             write = self._write_direction

@@ -9,7 +9,7 @@ from numba.core.errors import NumbaError
 from numba.extending import is_jitted
 
 from research.errors import SettingError
-from research.kernels.addresses import address_of, call_python
+from research.kernels.addresses import address_of, call_python, start_of
 from research.kernels.jit import Vector, compiled, inlined
 from research.kernels.objective import KERNEL, BoundKernel
 from research.kernels.passes import padded_vectors
@@ -45,8 +45,8 @@ def prepare_problem(problem: Problem) -> None:
 def _bind(bound: BoundKernel, function: Any, data: Vector, work_size: int) -> tuple[Any, Vector, Vector]:
     work = padded_vectors(1, work_size)[0]
     bound.function = _address(function)
-    bound.constants, bound.constants_size = data.ctypes.data, data.size
-    bound.work, bound.work_size = work.ctypes.data, work_size
+    bound.constants, bound.constants_size = start_of(data), data.size
+    bound.work, bound.work_size = start_of(work), work_size
     return function, data, work
 
 
