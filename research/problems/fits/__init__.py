@@ -44,7 +44,7 @@ _FITS = [
         "bard",
         models.BARD,
         [1, 1, 1],
-        "Moré, Garbow and Hillstrom, problem 3",
+        "Moré, Garbow and Hillstrom, problem 8",
         range(1, 16),
         "0.14 0.18 0.22 0.25 0.29 0.32 0.35 0.39 0.37 0.58 0.73 0.96 1.34 2.10 4.39",
     ),
