@@ -29,8 +29,8 @@ def resolve_claim(
         sigma = Parameter(float, None, "(0, 1)").check("--sigma", sigma)
     else:
         sigma = default.line_search.get("sigma", assumed["sigma"] if "wolfe" in step else math.nan)
-    # A small δ admits the most steps. An exact search promises only that f falls.
-    delta = min(assumed["delta"], 0.5 * sigma) if "wolfe" in step else 0.0
+    # A small δ admits the most steps. An exact search promises only that f falls, however little.
+    delta = min(assumed["delta"], 0.5 * sigma) if "wolfe" in step else 1e-12
     searched = step != "any" or default.line_search.get("needs_descent", True)
     name = " ".join([rule.node["name"], *(f"{key}={rule.node[key]}" for key in values)])
     return Claim(name, RuleProbe(rule), c, step, delta, sigma, searched, inductive)

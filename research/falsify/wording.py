@@ -1,5 +1,7 @@
 """What the command prints. It is ASCII, with the names that a rule's `Step` uses."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,7 +12,8 @@ from research.solvers.rule_probe import Rows
 
 
 def describe(claim: Claim, findings: Findings) -> str:
-    lines = [f"Claim: g.d_new <= -{claim.c:.12g} |g|^2 for {claim.name}", f"Given: {_assumptions(claim)}", ""]
+    bound = f"-{claim.c:.12g} |g|^2" if claim.c else "0"
+    lines = [f"Claim: g.d_new <= {bound} for {claim.name}", f"Given: {_assumptions(claim)}", ""]
     if findings.counterexample is not None:
         return "\n".join(lines + _counterexample(claim, findings.counterexample[None], findings.n))
     if findings.undefined == findings.tried:
@@ -40,6 +43,7 @@ def _counterexample(claim: Claim, case: Rows, n: int) -> list[str]:
     g = np.ravel(steps.g)
     slope, bound = g @ d_new[0], -claim.c * (g @ g)
     digits = next(each for each in range(6, 18) if _text(slope, each) != _text(bound, each))
+    uses_sigma = not np.array_equal(replace(claim, sigma=0.5 * claim.sigma).turn(case, n).d, d_new)
     if is_first_step(case)[0]:
         meaning = "Here d = -g_old, so this can happen on the first iteration of a solve."
     else:
@@ -56,6 +60,7 @@ def _counterexample(claim: Claim, case: Rows, n: int) -> list[str]:
         f"  g     = [{_text(steps.g)}]",
         f"  f_old = {_text(steps.f_old)}",
         f"  f     = {_text(steps.f)}",
+        *([f"  sigma = {_text(claim.sigma)}"] if uses_sigma else []),
         f"The rule gives d_new = [{_text(d_new, digits)}], with beta = {_text(beta, digits)}.",
         f"So g.d_new = {_text(slope, digits)}, which is above -c |g|^2 = {_text(bound, digits)}.",
         meaning,

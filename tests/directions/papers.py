@@ -20,7 +20,7 @@ class Move:
     f: float
     f_old: float
     sigma: float = np.nan
-    before: "Move | None" = None  # the move that d was made from; None if d is a first or restarted direction
+    before: "Move | None" = None  # the move that d was made from; None if d is the first direction
 
     @property
     def s(self):
@@ -102,11 +102,11 @@ def hz_plus(m, zeta=0.01):
     return -m.g + max(beta_hz(m, m.y), hz_floor(m, zeta)) * m.d
 
 
-def new_cg1(m, zeta=0.01, truncate=True):
+def new_cg1(m, zeta=0.01, truncate=False):
     return -m.g + max(beta_hz(m, y_m(m)), hz_floor(m, zeta) if truncate else -np.inf) * m.d
 
 
-def new_cg2(m, zeta=0.01, truncate=True):
+def new_cg2(m, zeta=0.01, truncate=False):
     return -m.g + max(beta_hz(m, y_mmm(m)), hz_floor(m, zeta) if truncate else -np.inf) * m.d
 
 
@@ -314,8 +314,8 @@ def dai_kou(m, tau="bb1"):
 def lbfgs(m, memory):
     """−Hg, with H built as a full matrix from the latest pairs, starting from the short step times I."""
     moves = [m]
-    while moves[-1].before and len(moves) < memory:
-        moves.append(moves[-1].before)
+    while len(moves) < memory and (older := moves[-1].before) and older.s @ older.y > 0:
+        moves.append(older)
     h = short_step(m) * np.eye(m.g.size)
     for each in reversed(moves):
         v = np.eye(m.g.size) - np.outer(each.y, each.s) / (each.s @ each.y)
