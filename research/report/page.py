@@ -15,9 +15,12 @@ def write_report(results: Results, out: Path, gradient_weight: float = 1.0) -> P
     manifest = results.manifest
     study = Study(results.table, gradient_weight)
     notes = [Notice(str(note)) for note in manifest.get("notes") or []]
+    data = {}
     if study.configs:
         ranking = rank_study(study)
         order = ranking["config"].tolist()
+        metrics = ranking.set_index("config")[["solved_share", "cost_ratio", "best_share"]]
+        data["tables/ranking.json"] = metrics.to_json(orient="index", indent=1, double_precision=4).encode()
         headline, comparisons = analysis_sections.comparisons(study, order)
         cautions = record_sections.cautions(study, manifest)
         sections = [
@@ -42,6 +45,5 @@ def write_report(results: Results, out: Path, gradient_weight: float = 1.0) -> P
         ]
     )
     title = str(manifest.get("name") or "Report")
-    return write_page(
-        Path(out) / "report.html", title, subtitle, [*sections, record_sections.provenance(manifest)]
-    )
+    sections.append(record_sections.provenance(manifest))
+    return write_page(Path(out) / "report.html", title, subtitle, sections, data)

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,9 +65,15 @@ def block_files(block: Block) -> dict[str, bytes]:
     return {}
 
 
-def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section]) -> Path:
-    """Writes the page, figures/ and tables/, and removes what an earlier page at `path` left behind."""
-    files: dict[str, bytes] = {}
+def write_page(
+    path: Path,
+    title: str,
+    subtitle: str,
+    sections: Sequence[Section],
+    data: Mapping[str, bytes] | None = None,
+) -> Path:
+    """Writes the page, figures/, tables/ and `data`, and removes what an earlier page at `path` left."""
+    files = dict(data or {})
     for section in sections:
         for block in section.blocks:
             files |= block_files(block)
@@ -76,10 +82,10 @@ def write_page(path: Path, title: str, subtitle: str, sections: Sequence[Section
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         _remove_stale(ledger, keep=set(files))
-        ledger.write_text(json.dumps({name: _digest(data) for name, data in files.items()}, indent=0))
-        for name, data in files.items():
+        ledger.write_text(json.dumps({name: _digest(raw) for name, raw in files.items()}, indent=0))
+        for name, raw in files.items():
             (path.parent / name).parent.mkdir(exist_ok=True)
-            (path.parent / name).write_bytes(data)
+            (path.parent / name).write_bytes(raw)
         path.write_text(page, encoding="utf-8", errors="replace")
     except OSError as error:
         raise SettingError(f"Cannot write {error.filename or path}: {error.strerror}.") from None
