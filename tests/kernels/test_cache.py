@@ -1,0 +1,58 @@
+"""The disk cache never serves code whose source has changed."""
+
+import os
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from research.files import PACKAGE
+
+SCRIPT = """
+from numba.core import event
+from research.kernels.outer import outer
+with event.install_recorder("numba:compile") as compiling:
+    print(outer(1.0), bool(compiling.buffer))
+"""
+MODULE = (
+    "from research.kernels.jit import compiled\n{imports}\n@compiled\ndef {name}(x):\n    return {value}\n"
+)
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """A copy of the kernels in which `outer` calls `middle`, which calls `inner`, each in its own file."""
+    kernels = tmp_path / "research" / "kernels"
+    shutil.copytree(PACKAGE / "kernels", kernels)
+    for name in ("__init__.py", "errors.py", "files.py"):
+        shutil.copy(PACKAGE / name, kernels.parent)
+    for name, callee in (("outer", "middle"), ("middle", "inner")):
+        imports = f"from research.kernels.{callee} import {callee}"
+        (kernels / f"{name}.py").write_text(MODULE.format(imports=imports, name=name, value=f"{callee}(x)"))
+    set_inner(tmp_path, "x + 1")
+    return tmp_path
+
+
+def set_inner(folder, value):
+    (folder / "research/kernels/inner.py").write_text(MODULE.format(imports="", name="inner", value=value))
+
+
+def run(folder):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache"), "PYTHONDONTWRITEBYTECODE": "1"}
+    return subprocess.check_output(
+        [sys.executable, "-c", SCRIPT], cwd=folder, env=environment, text=True
+    ).strip()
+
+
+def test_an_edit_two_files_away_is_compiled_in(copy):
+    assert [run(copy), run(copy)] == ["2.0 True", "2.0 False"]
+    set_inner(copy, "x + 2")
+    assert run(copy) == "3.0 True"
+
+
+def test_an_entry_that_was_cut_short_is_compiled_again(copy):
+    run(copy)
+    for entry in (copy / "cache").rglob("*.nbc"):
+        entry.write_bytes(entry.read_bytes()[:100])
+    assert run(copy) == "2.0 True"

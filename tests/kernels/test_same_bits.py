@@ -1,0 +1,69 @@
+"""Whole solves give the same bits on every CPU, and a new process compiles nothing."""
+
+import json
+import os
+import platform
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from llvmlite import binding
+
+SCRIPT = """
+import hashlib, json
+from numba.core import event
+from research import load_problem, minimize
+
+# Long, chaotic runs, so that one different rounding would show. The sizes leave partly filled lanes.
+problems = [
+    load_problem("cutest/GENHUMPS", n=45, start=1),
+    load_problem("pytlak/watson"),
+    load_problem("dai_kou/quadratic", n=37, seed=3),
+    load_problem("dai_kou/quadratic", n=37, seed=3, form="rotated"),
+]
+bits = {}
+with event.install_recorder("numba:compile") as compiling:
+    for method in ("new_cg2", "scfr", "pytlak", "bbcg3", "lbfgs"):
+        for place, problem in enumerate(problems):
+            result = minimize(problem, method=method, stop={"gtol": 0, "max_iter": 300}, history=True)
+            digest = hashlib.sha256(result.x.tobytes() + result.history["f"].tobytes()).hexdigest()
+            bits[f"{method} {place}"] = [result.nit, result.nfev, digest]
+print(json.dumps({"compiled": len(compiling.buffer), "bits": bits}))
+"""
+
+
+def run(**environment):
+    output = subprocess.check_output([sys.executable, "-c", SCRIPT], env=os.environ | environment)
+    return json.loads(output)
+
+
+@pytest.fixture(scope="module")
+def host():
+    return run()["bits"]
+
+
+def test_a_second_process_compiles_nothing(host):
+    assert run() == {"compiled": 0, "bits": host}
+    assert sum(nit for nit, _, _ in host.values()) > 3000
+
+
+def test_a_cpu_without_wide_vectors_or_fma(host, tmp_path):
+    # NumPy and the C library choose code by the CPU too, so they are held to their plainest.
+    other = run(
+        NUMBA_CACHE_DIR=str(tmp_path),
+        NUMBA_CPU_NAME="generic",
+        NUMBA_CPU_FEATURES="",
+        NPY_DISABLE_CPU_FEATURES=" ".join(np.show_config("dicts")["SIMD Extensions"].get("found", [])),
+        GLIBC_TUNABLES="glibc.cpu.hwcaps=-AVX2,-FMA,-FMA4",
+    )
+    assert other["compiled"] > 0
+    assert other["bits"] == host
+
+
+def test_a_cpu_with_avx2(host, tmp_path):
+    if not (platform.machine() == "x86_64" and binding.get_host_cpu_features().get("avx2")):
+        pytest.skip("this machine cannot run AVX2")
+    other = run(NUMBA_CACHE_DIR=str(tmp_path), NUMBA_CPU_NAME="haswell", NUMBA_CPU_FEATURES="+avx2,+fma")
+    assert other["compiled"] > 0
+    assert other["bits"] == host
