@@ -1,0 +1,45 @@
+"""python -m benchmarks [NAME ...]: prints each measurement as it is made, and then the table."""
+
+import argparse
+import os
+
+from threadpoolctl import threadpool_limits
+
+from benchmarks import memory, objectives, solver, sweeps
+from research.sweep.record.provenance import _cpu_model
+
+BENCHMARKS = {
+    "iteration": solver.per_iteration,
+    "bandwidth": memory.bandwidth,
+    "solution": solver.to_solution,
+    "objectives": objectives.against_pycutest,
+    "appendix": sweeps.appendix,
+    "workers": sweeps.workers,
+    "overhead": sweeps.overhead,
+    "start": sweeps.start,
+}
+_VERDICTS = {True: "yes", False: "**no**", None: ""}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description="Times cglab beside its peers.")
+    parser.add_argument(
+        "names", nargs="*", metavar="NAME", help=f"any of {', '.join(BENCHMARKS)}; default all"
+    )
+    names = parser.parse_args().names or list(BENCHMARKS)
+    if unknown := sorted(set(names) - set(BENCHMARKS)):
+        parser.error(f"unknown benchmark {unknown[0]}; choose from {', '.join(BENCHMARKS)}")
+
+    figures = []
+    with threadpool_limits(1):  # the peers' BLAS gets one core, as a sweep's worker does
+        for name in names:
+            print(name, flush=True)
+            figures += list(BENCHMARKS[name]())
+    print(f"\n{_cpu_model()}, {os.cpu_count()} cores\n")
+    print("| Measure | Target | Median (least to greatest) | Met |\n|---|---|---|---|")
+    for each in figures:
+        print(f"| {each.measure} | {each.target} | {each.measured} | {_VERDICTS[each.met]} |")
+
+
+if __name__ == "__main__":
+    main()
