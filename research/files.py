@@ -79,15 +79,27 @@ _Loader.add_implicit_resolver(
 )
 
 
+# YAML takes these for letters. In an indent they would move a key to another level without an error.
+_ODD_SPACE = re.compile(r"^[ -]*(?:[\w.+]+: *)?[\u00a0\u2000-\u200b\u202f\u3000]", re.MULTILINE)
+_HINTS = {"'\\t'": " Use spaces, not tabs.", "'`'": " Remove the ``` lines of a code fence."}
+
+
 def read_yaml(path: Path) -> Any:
     return parse_yaml(read_text(path), path)
 
 
 def parse_yaml(text: str, path: Path) -> Any:
+    if odd := _ODD_SPACE.search(text):
+        number = text.count("\n", 0, odd.end()) + 1
+        raise SettingError(
+            f"{path}, line {number}, has a special space (U+{ord(odd[0][-1]):04X}), as text copied from a "
+            "web page may. Replace it with a plain one."
+        )
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = f", line {error.problem_mark.line + 1}," if error.problem_mark else ""
-        raise SettingError(f"{path}{line} is not valid YAML: {error.problem}.") from None
+        hint = next((hint for sign, hint in _HINTS.items() if sign in str(error.problem)), "")
+        raise SettingError(f"{path}{line} is not valid YAML: {error.problem}.{hint}") from None
     except yaml.YAMLError as error:
         raise SettingError(f"{path} is not valid YAML: {error}") from None

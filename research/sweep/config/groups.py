@@ -74,6 +74,8 @@ class Groups:
         if isinstance(text, SettingError):
             raise text
         content = parse_yaml(text, path)
+        if content is None:
+            raise SettingError(f"{path} is empty: it sets nothing.")
         if not isinstance(content, dict):
             raise SettingError(
                 f"{path} must hold lines of the form `key: value`, with a space after the colon."

@@ -28,6 +28,7 @@ _VERBATIM = re.compile(r"out|name|description|tracking\.(uri|experiment)|executo
 # Splits a value into words and the grammar's punctuation. Quoted text and interpolations stay whole.
 _WORD = re.compile(r"""\s*(?:'(?:\\.|[^'])*'|"(?:\\.|[^"])*")\s*|(?:\$\{[^}]*\}|\\,|[^,\[\](){}])+""")
 _CALL = re.compile(r"\s*\w+\([^/\\]*")
+_CHECK_PUNCTUATION = "check its commas, brackets and quotes, and put no space after a comma"
 
 UNSET = ...  # the value of `~key`
 Options = Callable[[str], list[str]]  # the names in a config group
@@ -72,7 +73,7 @@ def parse_values(key: str, text: str, options: Options) -> tuple[Any, ...]:
             if _CALL.fullmatch(text) or text.lstrip()[:1] in "[{'\"" or "" in text.split(","):
                 # Errors in a function's arguments are worth reading. The parser's own list its tokens.
                 cause = str(refusal).splitlines()[0].rstrip(".")
-                cause = "check its commas, brackets and quotes" if " input " in cause else cause
+                cause = _CHECK_PUNCTUATION if " input " in cause else cause
                 raise SettingError(f"Cannot read {key}={text}: {cause}.")
             value = ChoiceSweep(list=[word.strip() for word in text.split(",")])
     if isinstance(value, Glob):
