@@ -1,0 +1,86 @@
+"""The docs' examples run, their links resolve, and their tables agree with the code."""
+
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from research import Status
+from research.solvers.settings import built_in, resolve_solver
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+METHODS = (ROOT / "docs/methods.md").read_text(encoding="utf-8")
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", (ROOT / page).read_text(encoding="utf-8"), re.M | re.S)
+
+
+def test_the_tutorial_runs(tmp_path):
+    said = []
+    for language, text in blocks("docs/tutorial.md"):
+        if language != "sh":
+            (tmp_path / text.split()[1]).write_text(text, encoding="utf-8")  # its first line names it
+            continue
+        for line in text.splitlines():
+            python, *arguments = shlex.split(line, comments=True)
+            done = subprocess.run([sys.executable, *arguments], cwd=tmp_path, capture_output=True, text=True)
+            assert (python, done.returncode) == ("python", int("exits with 1" in line)), done.stderr
+            said.append(done.stdout)
+
+    assert "Counterexample in 2 dimensions" in said[1]
+    assert "are identical" in said[-1]
+    mine, study = (pd.read_csv(tmp_path / f"runs/{name}/results.csv") for name in ("mine", "study"))
+    assert mine.groupby("method").size().to_dict() == {"cg_descent": 20, "hz_plus": 20, "my_beta": 80}
+    assert study["config"].nunique() == 4
+    for table in (mine, study):
+        assert table.groupby("config")["success"].mean().min() > 0.5
+    assert (tmp_path / "runs/mine/figures/profile_evaluations.pdf").stat().st_size
+
+
+def test_the_library_examples_run(capsys):
+    exec("\n".join(text for _, text in blocks("docs/library.md")), {})
+    printed = capsys.readouterr().out
+    assert printed.startswith("converged")
+    assert "The gradient agrees with f." in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_resolve(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+
+
+def _defaults(component):
+    for key, value in component.values.items():
+        yield key, f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def _rows(name):
+    return "".join(line for line in METHODS.splitlines() if line.startswith(f"| `{name}` |"))
+
+
+@pytest.mark.parametrize("name", built_in("method"))
+def test_each_method_is_described_with_its_defaults(name):
+    assert _rows(name) or f"`{name}` has β" in METHODS
+    for key, default in _defaults(resolve_solver(name).direction):
+        assert f"`{key}` = {default}" in _rows(name) or f"| {default} |" in _rows(key)
+
+
+@pytest.mark.parametrize("name", built_in("line_search"))
+def test_each_search_is_described_with_its_defaults(name):
+    for key, default in _defaults(resolve_solver("fr", name).search):
+        assert f"`{key}` = {default}" in _rows(name)
+
+
+def test_each_status_is_described():
+    assert [status.name for status in Status if f"`{status.name}`" not in METHODS] == []
