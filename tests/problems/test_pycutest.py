@@ -1,5 +1,6 @@
 """Against a real CUTEst installation. Builds go to a fresh cache, so each test sees them happen."""
 
+import csv
 import os
 import shutil
 import subprocess
@@ -18,7 +19,7 @@ def why_absent():
         sif.load_pycutest()
     except SettingError as error:
         return f"needs pycutest and CUTEst: {error.__context__}"
-    return ""
+    return "" if (sif.sif_folder() / "HS1.SIF").is_file() else "needs all of CUTEst's SIF files"
 
 
 needs_cutest = pytest.mark.skipif(bool(why_absent()), reason=why_absent())
@@ -96,6 +97,39 @@ def test_a_size_sets_the_sif_parameter_and_every_size_stays_usable():
         assert np.array_equal(problem.x0, ours.x0)
         assert f == problem.f(x) == pytest.approx(ours.f(x), rel=1e-12)
         assert g == pytest.approx(ours.grad(x), rel=1e-11)
+
+
+@needs_cutest
+def test_a_parallel_sweep_counts_as_on_the_built_in_problems(tmp_path):
+    """COSINE and DIXMAANB take so few iterations that rounding cannot part the two versions."""
+    arguments = [
+        "problems=li_yuan",
+        "problems.collection=cutest,pycutest",
+        "problems.only=[COSINE,DIXMAANB]",
+        "method=hz_plus,new_cg1",
+        "executor.workers=2",
+        "tracking=none",
+        "report=false",
+        "out=out",
+    ]
+    done = subprocess.run(
+        [sys.executable, "-m", "research.sweep", *arguments], cwd=tmp_path, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    counts = {"cutest": {}, "pycutest": {}}
+    with (tmp_path / "out" / "results.csv").open() as file:
+        for row in csv.DictReader(file):
+            assert row["status"] == "converged"
+            counts[row["collection"]][row["method"], row["problem"]] = row["nit"], row["nfev"], row["njev"]
+    assert len(counts["cutest"]) == 4
+    assert counts["pycutest"] == counts["cutest"]
+
+
+@needs_cutest
+def test_a_pycutest_that_leaks_is_refused(monkeypatch):
+    monkeypatch.setattr(sif.load_pycutest(), "__version__", "1.8.0")
+    with pytest.raises(SettingError, match=r"1\.8\.0 leaks memory"):
+        load_problem("pycutest/ROSENBR")
 
 
 @needs_cutest

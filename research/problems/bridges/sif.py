@@ -29,13 +29,18 @@ def load_pycutest() -> ModuleType:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "the PYCUTEST_CACHE")  # our builds have their own folder
-            return import_module("pycutest")
+            pycutest = import_module("pycutest")
     except (ImportError, RuntimeError, OSError, subprocess.SubprocessError) as error:
         raise SettingError(
             f"pycutest problems need the extra cglab[cutest] and a CUTEst installation ({error}). "
             "See https://jfowkes.github.io/pycutest/_build/html/install.html. The built-in problems need "
             "neither: try cutest/NAME or problems=li_yuan, and list them with `python -m research.problems`."
         ) from None
+    if [int(part) for part in re.findall(r"\d+", pycutest.__version__)] < [1, 8, 1]:
+        raise SettingError(
+            f"pycutest {pycutest.__version__} leaks memory on every gradient. Upgrade to 1.8.1 or later."
+        )
+    return pycutest
 
 
 def sif_folder() -> Path:
