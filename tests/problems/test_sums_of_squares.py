@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import least_squares
 
-from research import load_problem
+from research import SettingError, load_problem, minimize
 from research.problems import fits, pytlak
 
 CASES = [
@@ -69,3 +69,12 @@ def test_a_fit_has_the_minimum_that_cutest_records(name, least):
     problem = load_problem(f"fits/{name}")
     found = least_squares(problem._residuals, problem.x0, problem._jacobian, method="lm", max_nfev=5000)
     assert problem.f(found.x) == pytest.approx(least, rel=1e-5)
+
+
+@pytest.mark.parametrize("method", ["newton", "gauss_newton"])
+def test_a_method_runs_where_it_is_served_and_is_refused_elsewhere(method):
+    result = minimize(load_problem("fits/bard"), method=method)
+    assert result.success
+    assert result.fun == pytest.approx(8.2149e-3, rel=1e-5)
+    with pytest.raises(SettingError, match=f"{method}.*WOODS"):
+        minimize(load_problem("cutest/WOODS", 4), method=method)
