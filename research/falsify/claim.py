@@ -67,8 +67,8 @@ class Claim:
         with np.errstate(all="ignore"):
             moved = abs(self.enforce(cases) - cases)
         positive = (cases[:, [A, D, ALPHA]] > 0.0).all(axis=1)
-        lower = self.step == "any" or cases[:, F] < cases[:, F_OLD]
-        return positive & lower & (moved <= _SLACK * abs(cases)).all(axis=1)
+        lower = (self.step == "any") | (cases[:, F] < cases[:, F_OLD])
+        return np.asarray(positive & lower & (moved <= _SLACK * abs(cases)).all(axis=1))
 
     def turn(self, cases: Rows, n: int) -> Turns:
         try:

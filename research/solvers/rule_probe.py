@@ -46,7 +46,7 @@ class RuleProbe:
     def __init__(self, method: Component) -> None:
         if kind_of(method.function) is not Kind.rule:
             raise SettingError(
-                f"{method.node['name']} is not a rule that makes its direction from g, d and y, as hz and fr do."
+                f"{method.node['name']} is not a rule that combines g, d and y, as hz and fr do."
             )
         self._rule = link_rule(method)
         self._run = new_record(Run)

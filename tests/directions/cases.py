@@ -120,7 +120,7 @@ problems = rippled() | built_in()
 
 
 class Path:
-    """A solve through `minimize`. f and g at its points are evaluated again here, not taken from the solver."""
+    """A solve through `minimize`. f and g at its points are evaluated afresh, not taken from the solver."""
 
     def __init__(self, problem, method, line_search=None, iterations=25, rtol=1e-4):
         seen = []

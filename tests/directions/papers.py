@@ -1,6 +1,6 @@
 """Each method's next direction in plain vector arithmetic, transcribed from its paper.
 
-Nothing here may import from `research` or follow its algebra: these are what the compiled rules are judged by.
+Nothing here may import from `research` or follow its algebra: the compiled rules are judged by these.
 """
 
 from dataclasses import dataclass
@@ -266,7 +266,7 @@ def trace(m, rho):
 
 
 def rho_trace(m):
-    """(5.5), with the last product of (5.3) as the line above it has it. The paper gives no start: BBCG3's."""
+    """(5.5), with (5.3) as the line above it has it. The paper gives no first ρ: this is BBCG3's."""
     if m.before is None:
         return rho_bbcg3(m)
     (on_g, on_s), *_ = np.linalg.lstsq(np.column_stack([m.g_old, m.before.s]), m.s, rcond=None)

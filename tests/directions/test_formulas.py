@@ -1,4 +1,4 @@
-"""Every compiled direction against the vector transcription of its paper. See `assert_agrees` for the allowance."""
+"""Every compiled direction against the transcription of its paper. `assert_agrees` states the allowance."""
 
 from functools import partial
 from itertools import product

@@ -1,4 +1,4 @@
-"""python -m research.falsify. Each printed counterexample is read back, and checked in plain vector arithmetic."""
+"""python -m research.falsify. Each printed counterexample is read back and checked in vector arithmetic."""
 
 import re
 import subprocess
@@ -145,7 +145,7 @@ def test_an_exact_step_leaves_g_orthogonal_to_d(falsify):
 
 
 def test_induction_may_assume_that_d_met_the_bound(falsify):
-    """FR meets this bound after a first step. Its proof also bounds g·d from below, which is not assumed here."""
+    """FR meets this bound after a first step. Its proof also bounds g·d from below, which is not assumed."""
     status, output, _ = falsify("fr --c 0.1 --step strong_wolfe --sigma 0.4 --inductive")
     m = assert_breaks(output, papers.fr, 0.1)
     assert status == 1 and "may still hold" in output

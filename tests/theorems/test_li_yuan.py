@@ -28,7 +28,7 @@ searches = st.fixed_dictionaries(
 
 
 def steps_with_y(name, problem, search):
-    """The rules never form their y. So each is formed here, and shown to give the direction that was taken."""
+    """The rules never form their y. So each is formed here, and shown to give the direction taken."""
     for move, direction in unaided(problem, {"name": name}, search).turns:
         assert_agrees(direction, partial(papers.direction, name), move)
         yield move, MODIFIED_Y[name](move)
@@ -58,7 +58,7 @@ def test_3_8_curvature_along_d_is_positive(name, problem, search):
 
 @given(problem=problems, search=searches)
 def test_c_lies_between_f_and_the_running_mean(problem, search):
-    """C is read from the compiled search's memory. Each search sets it from f at the point that it starts at."""
+    """C is read from the compiled search's memory. Each search sets it from f at its start."""
     iteration = Iteration(problem, resolve_solver("new_cg1", search))
     status, values = iteration.start(resolve_stop({"rtol": 1e-4, "max_iter": 25})), []
     assert status == RUNNING

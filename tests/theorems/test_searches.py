@@ -30,7 +30,7 @@ def searches(draw, name, **more):
 
 
 def accepted(problem, method, search):
-    """These problems are smooth and bounded below, and the solves end well above rounding: no search may fail."""
+    """f is smooth and bounded below, and the solve ends well above rounding, so no search may fail."""
     path = Path(problem, method, search, iterations=15, rtol=1e-3)
     assert path.result.status in (Status.converged, Status.max_iter)
     for x, following, move in zip(path.points[:-1], path.points[1:], path.moves, strict=True):
