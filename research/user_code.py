@@ -14,6 +14,7 @@ import importlib.util
 import linecache
 import os
 import sys
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
@@ -102,7 +103,8 @@ def _load(place: str) -> ModuleType:
         return importlib.import_module(place)
     sources = read_sources(place)
     _importer.serve(sources)
-    name = f"cglab_user_{digest_sources(sources)}"  # an edited file is loaded again; an unchanged one is not
+    # An edited file is loaded again. So is a copy in another folder, which may read the data beside it.
+    name = f"cglab_user_{digest_sources(sources)}_{zlib.crc32(os.fsencode(sources[FILE]['path'])):08x}"
     if name not in sys.modules:
         module = sys.modules[name] = ModuleType(name)
         module.__file__ = sources[FILE]["path"]
@@ -169,11 +171,11 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def __init__(self) -> None:
         self.sources: Sources = {}
-        self._loaded: dict[str, str] = {}  # the text of each module that it has run
+        self._loaded: Sources = {}  # each module that it has run
 
     def serve(self, sources: Sources) -> None:
         modules = {name: source for name, source in sources.items() if name != FILE}
-        if any(self._loaded.get(name, source["text"]) != source["text"] for name, source in modules.items()):
+        if any(self._loaded.get(name, source) != source for name, source in modules.items()):
             while self._loaded:  # all of them, since any may hold a part of the old one
                 sys.modules.pop(self._loaded.popitem()[0], None)
         self.sources |= modules
@@ -191,7 +193,7 @@ class _Importer(importlib.abc.MetaPathFinder, importlib.abc.Loader):
 
     def exec_module(self, module: ModuleType) -> None:
         assert module.__spec__ is not None
-        self._loaded[module.__name__] = module.__spec__.loader_state["text"]
+        self._loaded[module.__name__] = module.__spec__.loader_state
         exec(_compile(module.__spec__.loader_state), vars(module))
 
 

@@ -97,6 +97,7 @@ def _publish(recorder: Recorder, settings: Settings) -> Results:
             error=True,
         )
     terminal.say("\n".join(["", *places]))
-    terminal.say(recorder.tracker.finish(failed=has_failed(results)).message)
+    # The tracker hides credentials itself. A second pass would also hide the query of its link.
+    terminal.say(recorder.tracker.finish(failed=has_failed(results)).message, redacted=True)
     terminal.show_faults(results)
     return results

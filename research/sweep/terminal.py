@@ -24,12 +24,13 @@ _MOST_SHOWN = 20
 _FIRST_CAUSES = 3
 
 
-def say(text: str, error: bool = False) -> None:
+def say(text: str, error: bool = False, redacted: bool = False) -> None:
     """A closed or full output, or one that cannot spell a label, must not stop a sweep."""
     stream = sys.stderr if error else sys.stdout
     encoding = stream.encoding or "utf-8"
+    text = text if redacted else redact(text)
     with contextlib.suppress(OSError):
-        print(redact(text).encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
 
 
 def plan_size(plan: Plan) -> str:

@@ -9,6 +9,7 @@ import pytest
 
 from research.errors import SettingError
 from research.results import JOURNAL, load_results
+from research.sweep.cli import BAD_INPUT
 from research.sweep.run import run_sweep
 from tests.sweep.sweeps import BOWLS, PATIENCE, curves, solved, sweep, timeless, wait_until, write
 
@@ -66,14 +67,19 @@ def test_two_workers_on_this_machine_give_the_serial_table(serial, executor):
     assert [child.cmdline() for child in set(psutil.Process().children()) - before] == []
 
 
-def test_a_cluster_with_no_shared_files_survives_the_loss_of_a_worker(serial, start):
+@pytest.fixture
+def scheduler(start):
     pytest.importorskip("distributed")
-    node, contact = Path("node"), Path("scheduler.json").absolute()
-    node.mkdir()
-    scheduler = start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", contact)
-    wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"), scheduler)
-    address = json.loads(contact.read_text())["address"]
+    contact = Path("scheduler.json").absolute()
+    process = start("distributed.cli.dask_scheduler", *LOOPBACK, "--port", "0", "--scheduler-file", contact)
+    wait_until(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"), process)
+    process.address = json.loads(contact.read_text())["address"]
+    return process
 
+
+def test_a_cluster_with_no_shared_files_survives_the_loss_of_a_worker(serial, scheduler, start):
+    node, address = Path("node"), scheduler.address
+    node.mkdir()
     study = f"experiment={serial}/study.yaml"
     driver = start("research.sweep", study, "executor=dask", f"executor.address={address}", "out=a", *QUIET)
     wait_until(lambda: "Waiting for a Dask worker" in driver.log.read_text(), driver)
@@ -90,6 +96,15 @@ def test_a_cluster_with_no_shared_files_survives_the_loss_of_a_worker(serial, st
         hidden.rename(serial)
     assert_same("a", serial)
     assert [path.name for path in node.iterdir()] == ["victim"]  # only the driver writes
+
+
+def test_the_loss_of_the_scheduler_ends_the_sweep_with_a_message(scheduler, start):
+    cluster = ["executor=dask", f"executor.address={scheduler.address}"]
+    driver = start("research.sweep", "method=fr", "problems=dai_kou", *cluster, *QUIET)
+    wait_until(lambda: "Waiting for a Dask worker" in driver.log.read_text(), driver)
+    scheduler.kill()
+    assert driver.wait(PATIENCE) == BAD_INPUT
+    assert "Error: Dask could not run the solves" in driver.log.read_text()
 
 
 def test_a_scheduler_that_is_not_there_is_named(monkeypatch):

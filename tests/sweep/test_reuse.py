@@ -77,9 +77,8 @@ def test_an_edit_to_a_users_rule_reruns_that_rule_alone():
         ("in_call.txt", "3"),
     ],
 )
-def test_the_key_covers_a_users_file_its_imports_and_the_data_that_it_reads(edited, text, tmp_path):
-    problems = f"""
-        # {tmp_path}
+def test_the_key_covers_a_users_file_its_imports_and_the_data_that_it_reads(edited, text):
+    problems = """
         from parts.weights import SCALE
         WEIGHTS = np.loadtxt("at_import.txt")
         Path("log.txt").write_text(str(time.time()))
@@ -103,6 +102,15 @@ def test_the_key_covers_a_users_file_its_imports_and_the_data_that_it_reads(edit
     assert key() == before
     write(edited, text)
     assert key() != before
+
+
+def test_copies_of_one_file_each_read_the_data_beside_them():
+    for folder, weights in (("a", "1 2"), ("b", "1 2 3")):
+        write(f"{folder}/mine.py", "from data import WEIGHTS\np = bowl('p', weights=WEIGHTS)", BOWLS)
+        write(f"{folder}/data.py", "WEIGHTS = np.loadtxt(Path(__file__).with_name('w.txt'))", BOWLS)
+        write(f"{folder}/w.txt", weights)
+    planned = plan("method=fr", "problems=a/mine.py:p,b/mine.py:p")
+    assert [solve.case.instance.n for solve in planned.solves] == [2, 3]
 
 
 def test_edits_reach_the_next_sweep_and_not_the_running_one(start, tmp_path):

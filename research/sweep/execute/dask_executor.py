@@ -9,6 +9,7 @@ import uuid
 from typing import Any
 
 from distributed import Client, KilledWorker, LocalCluster
+from distributed.utils import silence_logging_cmgr
 
 from research.errors import SettingError
 from research.sweep.config.settings import ExecutorSettings
@@ -41,6 +42,8 @@ class DaskExecutor:
             )
         except (OSError, ValueError) as error:
             raise SettingError(f"Cannot reach a Dask scheduler at {settings.address}: {error}.") from None
+        self._quiet = contextlib.ExitStack()  # Dask logs tracebacks for what `_lost` says in a line
+        self._quiet.enter_context(silence_logging_cmgr(logging.CRITICAL))
         self._client.subscribe_topic(self._sweep, lambda event: self.events.put(Outcome(*event[1])))
 
     def limit(self, workers: int) -> None:
@@ -87,6 +90,7 @@ class DaskExecutor:
                 self._client.sync(self._end_sweep, callback_timeout=_CLOSE_SECONDS)
         with contextlib.suppress(Exception):
             self._client.close(timeout=_CLOSE_SECONDS)
+        self._quiet.close()
         if self._cluster is not None:
             with contextlib.suppress(Exception):
                 self._cluster.close(timeout=5 * _CLOSE_SECONDS)
@@ -130,8 +134,9 @@ def _local_cluster(workers: int, code: Snapshot) -> Any:
 
 
 def _lost(error: BaseException) -> SettingError:
+    cause = " ".join(str(error).split())
     return SettingError(
-        f"Dask could not run the solves ({type(error).__name__}: {error!s:.300}). Check that the scheduler "
+        f"Dask could not run the solves ({type(error).__name__}: {cause:.300}). Check that the scheduler "
         "is up, and that every worker has this version of cglab. Finished solves are stored, and the same "
         "command resumes."
     )

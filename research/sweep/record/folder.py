@@ -26,7 +26,7 @@ _LITTER = (_LOCK, f".{MANIFEST}.partial", ".DS_Store", "Thumbs.db", "desktop.ini
 def default_folder(name: str, plan: Plan) -> Path:
     """Named by what the study asks, not by the code that answers, so the same study always finds it."""
     study = digest([[block.label, block.digest, block.problems] for block in plan.blocks])
-    readable = re.sub(r"\W+", "-", name).strip("-")[:40]
+    readable = re.sub(r"\W+", "-", name).strip("-")[:40] or "sweep"
     return Path(RUNS, f"{readable}-{study[:8]}").absolute()
 
 
