@@ -25,12 +25,16 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("folder", metavar="DIR", type=Path, help="the sweep's `out` folder")
     parser.add_argument("--uri", help="the store (default: MLFLOW_TRACKING_URI, or else ./mlflow.db)")
+    parser.add_argument("--experiment", help="default: the sweep's own")
+    parser.add_argument("--level", help="config or solve (default: the sweep's own)")
+    parser.add_argument("--timeout", type=float, help="seconds that the store may take over one request")
     options = parser.parse_args(arguments)
     try:
         read_manifest(options.folder)
         if not (options.folder / TABLE).is_file():
             load_results(options.folder)  # says how to finish the sweep
-        outcome = start_tracking({**_choices(options.folder), "uri": options.uri}, options.folder).finish()
+        given = {key: value for key, value in vars(options).items() if key != "folder" and value is not None}
+        outcome = start_tracking(_choices(options.folder) | given, options.folder).finish()
     except SettingError as error:
         print(redact(str(error)), file=sys.stderr)
         return 2

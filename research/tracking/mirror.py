@@ -15,18 +15,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from research.results import CURVES, JOURNAL, MANIFEST, TABLE, Row
-from research.tracking import runs
+from research.tracking import runs, views
 from research.tracking.runs import LEVEL, PARENT, SWEEP, RunPlan
 from research.tracking.settings import Tracking
 from research.tracking.store import Run, Store
 from research.tracking.text import digest
+from research.tracking.views import NOTE
 
 if TYPE_CHECKING:
     import numpy as np
 
-IDENTITY, LOOKS = "cglab.identity", "cglab.looks"
+# Digests: of what a run cannot change, of what it can, and of the description that we gave it.
+IDENTITY, LOOKS, OUR_NOTE = "cglab.identity", "cglab.looks", "cglab.note"
+REPORT = "report.html"
 # By name, because a results folder may hold anything else, even the store.
-ATTACHED = (MANIFEST, TABLE, JOURNAL, CURVES, "report.html", "figures", "tables")
+ATTACHED = (MANIFEST, TABLE, JOURNAL, CURVES, REPORT, "figures", "tables")
 _WHOLE = ("FINISHED", "FAILED")
 
 
@@ -81,6 +84,19 @@ class Mirror:
                 points.append((key, max(point.step for point in history) + 1, value))
         if points:
             self._store.log(run, points, {}, {})
+
+    def link_views(self, ranked: list[str], has_report: bool) -> None:
+        """`ranked` holds the labels, best first. A description that a user has edited is theirs."""
+        experiment, parent = self.experiment.id, self.parent
+        self._store.client.set_experiment_tag(experiment, *views.sweep_view(self._manifest, parent.id))
+        line = views.links(experiment, parent.id, has_report)
+        if NOTE not in parent.tags or digest(parent.tags[NOTE]) == parent.tags.get(OUR_NOTE):
+            ids = [self._configs[label].id for label in ranked]
+            note = views.sweep_note(self._manifest, experiment, ids, line)
+            self._store.log(parent, [], {}, {NOTE: note, OUR_NOTE: digest(note)})
+        old = self._store.client.get_experiment(experiment).tags.get(NOTE, "")
+        if (new := views.experiment_note(old, line)) != old:
+            self._store.client.set_experiment_tag(experiment, NOTE, new)
 
     def attach_folder(self, folder: Path) -> None:
         paths = [path for name in ATTACHED for path in (folder / name, *(folder / name).rglob("*"))]

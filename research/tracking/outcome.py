@@ -8,6 +8,9 @@ from pathlib import Path
 
 from research.tracking.secrets import redact
 from research.tracking.settings import DEFAULT_STORE, Location, Tracking
+from research.tracking.views import table_page
+
+_LOCAL_UI = "http://127.0.0.1:5000"  # where `mlflow ui` listens
 
 
 @dataclass(frozen=True)
@@ -26,12 +29,13 @@ def tracked(tracking: Tracking, experiment: str, experiment_id: str, run_id: str
     message = f"MLflow: run {run_id}, in experiment '{experiment}' of {location}."
     if experiment != tracking.experiment:
         message += f" (Experiment '{tracking.experiment}' was deleted, and MLflow keeps its name taken.)"
+    page = table_page(experiment_id, run_id)
     if location.uri.startswith("http"):
         address = redact(location.uri).replace("://***@", "://").rstrip("/")
-        message += f"\n  To see it, open {address}/#/experiments/{experiment_id}/runs"
+        message += f"\n  To see it, open {address}/{page}"
     elif not location.uri.startswith("databricks"):
         store = [] if _bare_ui_finds(location) else ["--backend-store-uri", redact(location.uri)]
-        message += f"\n  To see it: {_command('mlflow', 'ui', *store)}"
+        message += f"\n  To see it: {_command('mlflow', 'ui', *store)}\n  Then open {_LOCAL_UI}/{page}"
     return Outcome(True, message, run_id)
 
 

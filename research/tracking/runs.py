@@ -87,8 +87,9 @@ def plan_config(manifest: Mapping[str, Any], label: str, rows: list[Row]) -> Run
     columns = [*_INSTANCE, *(key for key in swept if key.startswith("problems"))]
     rows = sorted(rows, key=lambda row: [*(_sortable(row.get(key)) for key in columns), row["solve"]])
     solved = sum(bool(row["success"]) for row in rows)
-    summary = {"solves": len(rows), "solved": solved, "solved_share": solved / len(rows)}
-    summary |= {f"total_{column}": _total(rows, column) for column in (*COUNTS, "seconds")}
+    # The UI's comparison page opens on the metric that was logged first.
+    summary = {f"total_{column}": _total(rows, column) for column in ("nfev", "njev", "nit", "seconds")}
+    summary |= {"solves": len(rows), "solved": solved, "solved_share": solved / len(rows)}
     points = [(key, 0, float(value)) for key, value in summary.items()]
     for column in COUNTS:
         points += [(f"by_solve/{column}", step, _number(row[column])) for step, row in enumerate(rows)]
@@ -100,9 +101,10 @@ def plan_config(manifest: Mapping[str, Any], label: str, rows: list[Row]) -> Run
 
     statuses = Counter(row["status"] for row in rows).most_common()
     tags = {"statuses": ", ".join(f"{count} {status}" for status, count in statuses)}
-    return RunPlan(
-        "config", clip(label, LONGEST_NAME), rows, flatten(config), points, tags, write_files, [config, swept]
-    )
+    # The comparison page opens on the first three parameters that differ, in alphabetical order.
+    params = flatten({"algorithm": rows[0]["method"], **config})
+    name = clip(label, LONGEST_NAME)
+    return RunPlan("config", name, rows, params, points, tags, write_files, [config, swept])
 
 
 def plan_solve(config: RunPlan, row: Row, curves: Mapping[str, np.ndarray]) -> RunPlan:

@@ -18,6 +18,7 @@ LEVELS = ("config", "solve")
 _SCHEMES = ("sqlite", "http", "https", "postgresql", "mysql", "mssql", "databricks")
 _SQLITE_SUFFIXES = (".db", ".sqlite", ".sqlite3")
 _LONGEST_EXPERIMENT = 250
+_LONGEST_TIMEOUT = 3600
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,7 @@ class Tracking:
     location: Location
     experiment: str
     level: str
+    timeout: float  # seconds that the store may take over one request
 
 
 def resolve_tracking(tracking: Mapping[str, Any]) -> Tracking | None:
@@ -52,7 +54,11 @@ def resolve_tracking(tracking: Mapping[str, Any]) -> Tracking | None:
     experiment = values["experiment"]
     if type(experiment) not in (str, int) or not 0 < len(str(experiment).strip()) <= _LONGEST_EXPERIMENT:
         raise SettingError(f"tracking.experiment must be a name of 1 to {_LONGEST_EXPERIMENT} characters.")
-    return Tracking(locate(values["uri"]), str(experiment), choose(values["level"], LEVELS, "tracking.level"))
+    timeout = values["timeout"]
+    if type(timeout) not in (int, float) or not 1 <= timeout <= _LONGEST_TIMEOUT:
+        raise SettingError(f"tracking.timeout must be 1 to {_LONGEST_TIMEOUT} seconds, not {timeout!r}.")
+    level = choose(values["level"], LEVELS, "tracking.level")
+    return Tracking(locate(values["uri"]), str(experiment), level, timeout)
 
 
 def locate(uri: object = None) -> Location:

@@ -1,8 +1,9 @@
 """A SQLite store, with the operations that are made for every run written as plain SQL.
 
-Through MLflow's client a run costs tens of milliseconds and a metric point a tenth of one, which is more than
-many solves take. These statements write the same rows. They are used only while the five tables are as we
-know them, and a test holds both routes to the same result.
+Through MLflow's client a configuration costs about 30 ms, which is more than its solves take in a wide grid
+of small problems. These statements write the same rows in an eighth of the time. They are used only on a
+store of exactly the schema version `KNOWN_SCHEMA`, and any other store goes through the client.
+To adopt a new version, change it and run tests/tracking/test_sqlite.py, which compares the two routes.
 """
 
 import math
@@ -18,15 +19,13 @@ from research.tracking.settings import Location, locate
 from research.tracking.sqlite_file import BUSY_SECONDS, create_if_missing
 from research.tracking.store import Experiment, Run, Store
 
+KNOWN_SCHEMA = "f4a9b2c7d1e6"  # MLflow 3.18
+
 _POINT = "key, value, timestamp, step, is_nan, run_uuid"
-_COLUMNS = {
-    "runs": "run_uuid, name, user_id, start_time, artifact_uri, experiment_id, status, lifecycle_stage, "
-    "source_type, source_name, entry_point_name, source_version, end_time, deleted_time",
-    "tags": "key, value, run_uuid",
-    "params": "key, value, run_uuid",
-    "metrics": _POINT,
-    "latest_metrics": _POINT,
-}
+_RUN = (
+    "run_uuid, name, user_id, start_time, artifact_uri, experiment_id, status, lifecycle_stage, "
+    "source_type, source_name, entry_point_name, source_version, end_time, deleted_time"
+)
 _RUN_NAME = "mlflow.runName"
 _TAGGED = "runs JOIN tags AS mark USING (run_uuid)"
 _WHERE = "WHERE experiment_id = ? AND lifecycle_stage = 'active' AND mark.key = ? AND mark.value = ?"
@@ -41,18 +40,17 @@ def open_store(location: Location, announce: Callable[[int], None] = lambda size
     announce(0)
     create_if_missing(location.file, lambda scratch: Store(locate(scratch)))
     # Options in the URI may change how the file has to be opened.
-    if "?" in location.uri or not _has_known_tables(location.file):
+    if _schema_versions(location.file) != [KNOWN_SCHEMA] or "?" in location.uri:
         return Store(location, announce)
     return SqliteStore(location, location.file, announce)
 
 
-def _has_known_tables(file: Path) -> bool:
+def _schema_versions(file: Path) -> list[str]:
     with closing(sqlite3.connect(file, timeout=BUSY_SECONDS)) as database:
-        return all(
-            {name for (name,) in database.execute("SELECT name FROM pragma_table_info(?)", [table])}
-            == set(columns.split(", "))
-            for table, columns in _COLUMNS.items()
-        )
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'").fetchone():
+            # MLflow would add its tables to it.
+            raise ValueError("the file is a database of some other program")
+        return [version for (version,) in database.execute("SELECT version_num FROM alembic_version")]
 
 
 class SqliteStore(Store):
@@ -93,7 +91,7 @@ class SqliteStore(Store):
         run = Run(run_id, name, "RUNNING", start_time, artifacts, {**tags, _RUN_NAME: name})
         with self._database as database:
             database.execute(
-                f"INSERT INTO runs ({_COLUMNS['runs']}) "
+                f"INSERT INTO runs ({_RUN}) "
                 "VALUES (?, ?, ?, ?, ?, ?, 'RUNNING', 'active', 'UNKNOWN', '', '', '', NULL, NULL)",
                 [run_id, name, tags.get("mlflow.user", "unknown"), start_time, artifacts, int(experiment.id)],
             )

@@ -11,6 +11,7 @@ from pathlib import Path
 from research.tracking.environment import prepare_environment
 from research.tracking.runs import Point
 from research.tracking.settings import Location
+from research.tracking.views import FIRST_NOTE, NOTE
 
 prepare_environment()
 
@@ -76,8 +77,7 @@ class Store:
         # Beside a SQLite file, not under whichever directory the first sweep ran in.
         file = self.location.file
         artifacts = (file.parent / "mlruns" / "cglab").as_uri() if file else None
-        # Without this the UI opens on its pages for language models, not on the table of runs.
-        tags = {"mlflow.experimentKind": "custom_model_development"}
+        tags = {"mlflow.experimentKind": "custom_model_development", NOTE: FIRST_NOTE}
         try:
             self.client.create_experiment(name, artifacts, tags)
         except MlflowException as error:

@@ -6,7 +6,7 @@ from typing import Any
 
 from research.report.ranking import rank_configs
 from research.results import Row, load_results
-from research.tracking.mirror import Mirror
+from research.tracking.mirror import REPORT, Mirror
 from research.tracking.runs import COUNTS, has_faults
 from research.tracking.settings import Tracking
 from research.tracking.store import Store
@@ -29,8 +29,10 @@ def upload(store: Store, tracking: Tracking, folder: Path, failed: bool, opened:
     for label, rows in groups.items():
         mirror.put_config(label, rows, results.curves)
     if groups:
-        for place in rank_configs(table).to_dict("records"):
+        ranking = rank_configs(table)
+        for place in ranking.to_dict("records"):
             mirror.put_standing(place["config"], {key: float(place[key]) for key in STANDING})
+        mirror.link_views(ranking["config"].tolist(), (folder / REPORT).is_file())
     mirror.attach_folder(folder)
     mirror.delete_unclaimed()
     if not results.manifest.get("complete", True):

@@ -6,6 +6,7 @@ Out: ("wait", seconds) before each request to the store, and at last ("done", ..
 """
 
 import gc
+import math
 import os
 import pickle
 import queue
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     from research.tracking.mirror import Mirror
     from research.tracking.store import Store
 
-PATIENCE = 8.0  # seconds that a store may take over one request
 _SLOWEST_UPLOAD = 50_000  # bytes a second
 _RETRY_AFTER = 60.0  # seconds without a failing store; the last pass makes up for what is skipped
 _GRACE = 2.0  # seconds to mark the open runs as killed
@@ -111,7 +111,7 @@ class Writer:
             return
         if self._stopping.is_set():
             raise _Abandoned
-        self._reply("wait", PATIENCE + size / _SLOWEST_UPLOAD)
+        self._reply("wait", self._tracking.timeout + size / _SLOWEST_UPLOAD)
 
     def _reply(self, *message: Any) -> None:
         with suppress(OSError):  # the sweep is gone, which the other threads see too
@@ -153,6 +153,7 @@ def main() -> None:
     os.dup2(2, 1)  # what a library prints must not land among the replies
     source = sys.stdin.buffer
     tracking, folder = pickle.load(source)
+    os.environ.setdefault("MLFLOW_HTTP_REQUEST_TIMEOUT", str(math.ceil(tracking.timeout)))
     writer = Writer(tracking, folder, replies)
     threading.Thread(target=writer.listen, args=(source,), daemon=True).start()
     threading.Thread(target=writer.watch, args=(os.getppid(),), daemon=True).start()
