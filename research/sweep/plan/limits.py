@@ -12,7 +12,7 @@ MAX_CELLS = 100_000
 MAX_SOLVES = 2_000_000
 MAX_WORKERS = 1024
 WORKER_BYTES = 200 * 2**20  # Python and Numba, before any problem
-ROW_BYTES = 4000  # in the driver: the plan, the journal's index and the table
+ROW_BYTES = 7000  # the plan, the journal's index and the table, in the driver and in MLflow's writer
 
 
 def check_cell_count(count: int) -> None:
