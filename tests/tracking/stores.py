@@ -1,6 +1,7 @@
 """Real stores to write to, and ways to read them back through MLflow's own client."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -15,6 +16,10 @@ from mlflow import MlflowClient
 from research.tracking.settings import resolve_tracking
 from research.tracking.sqlite_store import open_store
 from research.tracking.upload import upload
+
+
+class Killed(BaseException):
+    """Stands for the death of the writer."""
 
 
 def upload_here(folder, uri, opener=open_store, announce=lambda size: None, **tracking):
@@ -65,6 +70,11 @@ class Reader:
         contents = defaultdict(list)
         for run in runs:
             tags = run.data.tags | {"mlflow.parentRunId": names.get(run.data.tags.get("mlflow.parentRunId"))}
+            if tags.pop("cglab.note", None):  # the description's links hold ids
+                note = re.sub(
+                    "[0-9a-f]{32}(?![0-9a-f])", lambda found: names[found[0]], tags["mlflow.note.content"]
+                )
+                tags["mlflow.note.content"] = re.sub(r"(experiments(/|=%5B%22))\d+", r"\1", note)
             metrics = {key: repr(value) for key, value in run.data.metrics.items()}
             series = {key: repr(self.series(run, key)) for key in metrics if histories}
             entry = (
@@ -86,6 +96,16 @@ def free_port():
         return probe.getsockname()[1]
 
 
+@contextmanager
+def dead_port(listening=False):
+    """A port of our own that refuses connections, or accepts them and never answers."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        if listening:
+            held.listen()
+        yield held.getsockname()[1]
+
+
 def wait_until(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not condition():
@@ -98,18 +118,7 @@ def mlflow_server(folder):
     """A bare `mlflow ui` in `folder`, which is `mlflow server` by another name. Yields its address."""
     port = free_port()
     address = f"http://127.0.0.1:{port}"
-    command = [
-        sys.executable,
-        "-m",
-        "mlflow",
-        "ui",
-        "--host",
-        "127.0.0.1",
-        "--port",
-        str(port),
-        "--workers",
-        "1",
-    ]
+    command = [sys.executable, "-m", "mlflow", "ui", "--host=127.0.0.1", f"--port={port}", "--workers=1"]
     quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "OPENBLAS_NUM_THREADS": "1"}
     with (folder / "server.log").open("w") as log:
         process = subprocess.Popen(command, cwd=folder, env=os.environ | quiet, stdout=log, stderr=log)

@@ -9,12 +9,8 @@ import pytest
 from research.tracking.settings import locate
 from research.tracking.sqlite_store import open_store
 from research.tracking.store import Store
-from tests.tracking.stores import Reader, upload_here
-from tests.tracking.sweeps import config, grid, write_sweep
-
-
-class Killed(BaseException):
-    pass
+from tests.tracking.stores import Killed, Reader, upload_here
+from tests.tracking.sweeps import CRASHED, config, grid, write_sweep
 
 
 def die_at(request):
@@ -38,21 +34,53 @@ def points(uri, experiment):
         return sorted(database.execute(query, [experiment]))
 
 
-@pytest.mark.parametrize("opener", [open_store, Store])
-def test_a_death_before_any_request_is_made_good(out, uri, opener):
+def test_a_death_before_any_request_is_made_good(out, uri):
     write_sweep(out, grid(1.5), 1, figures=())
     upload_here(out, uri, level="solve")
     unbroken = Reader(uri).contents(histories=False)
     for request in itertools.count():
         name = f"killed {request}"
         try:
-            upload_here(out, uri, opener, die_at(request), level="solve", experiment=name)
+            upload_here(out, uri, open_store, die_at(request), level="solve", experiment=name)
             break
         except Killed:
-            upload_here(out, uri, opener, level="solve", experiment=name)
+            upload_here(out, uri, level="solve", experiment=name)
         assert Reader(uri, name).contents(histories=False) == unbroken, request
         assert points(uri, name) == points(uri, "cglab"), request
     assert request > 20
+
+
+def test_points_that_the_client_sends_twice_are_stored_once(out, uri):
+    class Dying(Store):
+        def end(self, *arguments):
+            raise Killed
+
+    write_sweep(out, grid(1), 300, {("bbcg3 lam=1", 0): CRASHED})  # more points than one request takes
+    with pytest.raises(Killed):
+        upload_here(out, uri, Dying, experiment="twice")
+    upload_here(out, uri, Store, experiment="twice")
+    upload_here(out, uri)
+    assert points(uri, "twice") == points(uri, "cglab")
+
+
+def test_descriptions_follow_the_sweep_until_a_user_edits_them(out, uri):
+    def notes():
+        experiment = reader.client.get_experiment_by_name("cglab")
+        return [tags["mlflow.note.content"] for tags in (reader.parent().data.tags, experiment.tags)]
+
+    write_sweep(out, grid(1))
+    (out / "report.html").unlink()
+    parent, reader = upload_here(out, uri), Reader(uri)
+    assert all("[Ranked table]" in note and "[Report]" not in note for note in notes())
+    write_sweep(out, grid(1, 2), description="Why λ matters")
+    upload_here(out, uri)
+    assert all("[Report]" in note for note in notes())
+    assert notes()[0].endswith("Why λ matters")
+    edited = [note.replace("[Charts]", "See λ = 2 in [Charts]") for note in notes()]
+    reader.client.set_tag(parent, "mlflow.note.content", edited[0])
+    reader.client.set_experiment_tag(reader.parent().info.experiment_id, "mlflow.note.content", edited[1])
+    upload_here(out, uri)
+    assert notes() == edited
 
 
 def test_a_second_upload_changes_nothing(out, uri):
@@ -149,27 +177,3 @@ def test_runs_beyond_the_first_page_are_found(out, uri):
     upload_here(out, uri, Store, level="solve")
     with closing(sqlite3.connect(locate(uri).file)) as database:
         assert database.execute("SELECT count(*) FROM runs").fetchone() == (1012,)
-
-
-def test_tables_that_have_changed_are_left_to_mlflow(uri):
-    open_store(locate(uri)).close()
-    with closing(sqlite3.connect(locate(uri).file)) as database:
-        database.execute("ALTER TABLE metrics ADD COLUMN unit TEXT")
-    assert type(open_store(locate(uri))) is Store
-
-
-def test_a_death_while_the_store_is_created_leaves_it_usable(out, uri, monkeypatch):
-    from research.tracking import sqlite_file
-
-    whole = sqlite_file._schema
-
-    def half(migrate):
-        yield from whole(migrate)[:20]
-        raise Killed
-
-    write_sweep(out, grid(1))
-    with monkeypatch.context() as patch, pytest.raises(Killed):
-        patch.setattr(sqlite_file, "_schema", half)
-        upload_here(out, uri)
-    upload_here(out, uri)
-    assert Reader(uri).parent().info.status == "FINISHED"

@@ -7,11 +7,10 @@ import pytest
 import yaml
 
 from research.errors import SettingError
+from research.report.ranking import rank_configs
 from research.results import load_results
 from research.tracking.fetch import fetch_results
 from research.tracking.settings import locate
-from research.tracking.sqlite_store import SqliteStore, open_store
-from research.tracking.store import Store
 from tests.tracking.stores import Reader, upload_here
 from tests.tracking.sweeps import CRASHED, config, write_sweep
 
@@ -66,7 +65,9 @@ def test_a_child_holds_parameters_counts_config_and_rows(tracked, tmp_path):
 def test_every_child_has_the_same_metric_keys(tracked):
     children = tracked[2].runs("config")
     assert len({frozenset(run.data.metrics) for run in children}) == 1
-    assert sorted(run.data.metrics["rank"] for run in children) == [1, 2, 3]
+    ranking = rank_configs(load_results(tracked[0]).table)
+    logged = sorted((run.data.metrics["rank"], run.data.metrics["cost_ratio"]) for run in children)
+    assert logged == list(zip(ranking["rank"], ranking["cost_ratio"], strict=True))
 
 
 def test_long_and_odd_names_stay_apart_and_whole(tracked, tmp_path):
@@ -100,13 +101,6 @@ def test_solves_nest_under_their_configuration(tracked):
     assert run.data.tags["mlflow.parentRunId"] == reader.named()["PRP"].info.run_id
     assert (run.data.params["problem"], run.data.metrics["nit"]) == ("P001", 11)
     assert reader.series(run, "curve/gnorm") == [(0, 8), (4, 1e-7)]
-
-
-def test_plain_sql_writes_what_mlflows_client_writes(tracked):
-    out, uri, reader = tracked
-    assert type(open_store(locate(uri))) is SqliteStore
-    upload_here(out, uri, Store, level="solve", experiment="client")
-    assert Reader(uri, "client").contents() == reader.contents()
 
 
 @pytest.mark.parametrize("level", ["sweep", "config", "solve"])

@@ -33,6 +33,8 @@ def test_a_path_survives_the_trip_through_its_uri(tmp_path, name):
         ({"levl": "solve"}, "Did you mean 'tracking.level'"),
         ({"level": "solves"}, "Did you mean 'solve'"),
         ({"experiment": " "}, "1 to 250 characters"),
+        ({"timeout": 0}, "1 to 3600 seconds"),
+        ({"timeout": "soon"}, "1 to 3600 seconds"),
         ({"enabled": "no"}, "true or false"),
         ({"uri": 5000}, "must be text"),
         ({"uri": "./mlruns"}, "no longer keeps runs in folders"),

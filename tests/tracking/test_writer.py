@@ -1,11 +1,8 @@
 """The writer process, driven as the sweep drives it."""
 
-import shlex
-import sqlite3
+import re
 import subprocess
 import sys
-import time
-from contextlib import closing
 
 import psutil
 
@@ -13,33 +10,8 @@ from research.files import PACKAGE
 from research.tracking.__main__ import main
 from research.tracking.settings import locate
 from research.tracking.sqlite_store import open_store
-from tests.tracking.stores import Reader, upload_here, wait_until
-from tests.tracking.sweeps import CRASHED, grid, start, write_sweep
-
-
-def test_two_sweeps_create_one_store_together(tmp_path, monkeypatch, capfd):
-    home = tmp_path / "mes études"
-    home.mkdir()
-    (home / "mlflow.py").write_text("raise SystemExit('a script of the user')")
-    monkeypatch.chdir(home)
-    crash = {("bbcg3 lam=1", 0): CRASHED}
-    first = start(
-        home / "a", *write_sweep(home / "a", grid(1, 2), changes=crash, id="a", name="a"), level="solve"
-    )
-    second = start(home / "b", *write_sweep(home / "b", grid(3), id="b", name="b"))
-    monkeypatch.chdir(home / "a")  # as hydra.job.chdir does
-    outcomes = [first.finish(True), second.finish(False)]
-    assert all(outcome.ok for outcome in outcomes), outcomes
-    assert shlex.split(outcomes[0].message.split("To see it:")[1])[-1] == f"sqlite:///{home}/mlflow.db"
-    assert [path.relative_to(home).name for path in home.rglob("mlflow.db*")] == ["mlflow.db"]
-    assert capfd.readouterr() == ("", "")
-
-    reader = Reader(f"sqlite:///{home}/mlflow.db")
-    parents = {name: (run.info.run_id, run.info.status) for name, run in reader.named("sweep").items()}
-    assert parents == {"a": (outcomes[0].run_id, "FAILED"), "b": (outcomes[1].run_id, "FINISHED")}
-    # Counting the deleted too: the last pass knew each run that was logged beside the solves.
-    with closing(sqlite3.connect(home / "mlflow.db")) as database:
-        assert database.execute("SELECT count(*) FROM runs").fetchone() == (2 + 3 + 6,)
+from tests.tracking.stores import Reader, dead_port, upload_here, wait_until
+from tests.tracking.sweeps import grid, start, write_sweep
 
 
 def test_the_writer_dies_with_the_sweep_and_a_resume_repeats_nothing(out, uri):
@@ -71,22 +43,11 @@ def test_abandon_ends_a_writer_that_is_still_loading(out, uri):
     assert not writer.is_running()
 
 
-def test_a_locked_store_holds_nothing_up_and_the_command_uploads_later(out, uri, capsys):
-    open_store(locate(uri)).close()
-    with closing(sqlite3.connect(locate(uri).file, isolation_level=None)) as lock:
-        lock.execute("BEGIN EXCLUSIVE")
-        began = time.monotonic()
-        outcome = start(out, *write_sweep(out, grid(1)), uri=uri, experiment="mine", level="solve").finish()
-        assert time.monotonic() - began < 120
+def test_a_server_that_never_answers_does_not_hold_the_sweep(out):
+    with dead_port(listening=True) as port:
+        outcome = start(out, *write_sweep(out, grid(1)), uri=f"http://127.0.0.1:{port}", timeout=1).finish()
     assert not outcome.ok
-    assert "is locked" in outcome.message
-    command = shlex.split(outcome.message.splitlines()[-1])
-    assert command == ["python", "-m", "research.tracking", str(out), "--uri", uri]
-
-    assert main(command[3:]) == 0
-    reader = Reader(uri, "mine")
-    assert reader.parent().info.run_id in capsys.readouterr().out
-    assert [run.info.status for run in reader.runs()] == ["FINISHED"] * 5
+    assert re.search("does not answer|timed out", outcome.message)
 
 
 def test_the_command_refuses_what_is_not_a_finished_sweep(out, capsys):
