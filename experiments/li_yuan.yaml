@@ -8,10 +8,10 @@ grid:
 arms:
   - label: ${method.name} stated
     stop: {gtol: 1.0e-6, rtol: 1.0e-12}
-  # The suite's own rule is the one that fits the appendix. Starts perturbed at rounding level give the spread.
+  # The suite's own rule is the one that fits the appendix.
   - label: ${method.name} fitted
-    problems.starts: 2
-  # More starts for all but NONCVXUN, which costs several times as much as the other 71 together.
+  # Starts perturbed at rounding level give the spread. NONCVXUN has none: it costs several times as much as the
+  # other 71 together.
   - label: ${method.name} fitted
     problems.starts: 19
     problems.only: [

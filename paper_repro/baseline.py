@@ -54,6 +54,7 @@ def write_baseline(experiment: str, record: Record) -> Path:
     path, text = FOLDER / f"{experiment}.csv", io.StringIO()
     rows = [[*cell, *values] for cell, values in record.items()]
     csv.writer(text, lineterminator="\n").writerows([_HEADER, *rows])
+    FOLDER.mkdir(exist_ok=True)
     write_atomically(path, text.getvalue())
     return path
 

@@ -81,7 +81,7 @@ def holm(p_values: Sequence[float]) -> list[float]:
 def judge_column(samples: Samples) -> Judgement:
     """The level is not adjusted for the number of columns, since that would make `consistent` easier."""
     medians = quantile(samples.published, 0.5), quantile(samples.ours, 0.5)
-    note = f"medians; p = {samples.p:.3f} on {len(samples.published)} and {len(samples.ours)} instances"
+    note = f"medians; p = {samples.p:.2g} on {len(samples.published)} and {len(samples.ours)} instances"
     return Judgement(*medians, _by_ranks(samples), "rank test", _range(samples.ours), note)
 
 
