@@ -15,6 +15,8 @@ def redact(text: str, uri: str = "") -> str:
 
     Libraries also quote a URI in pieces, so the secrets of `uri` are hidden wherever they stand.
     """
+    if not uri and "://" not in text:  # as for nearly every parameter of every run
+        return text
     text = _ADDRESS.sub(lambda match: _hide(match[0]), text)
     for secret in sorted(_secrets(uri), key=len, reverse=True):
         text = re.sub(rf"(?<![^\W_]){re.escape(secret)}(?![^\W_])", HIDDEN, text)

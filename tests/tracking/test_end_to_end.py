@@ -6,6 +6,7 @@ import shlex
 import sqlite3
 import subprocess
 import sys
+import warnings
 from contextlib import closing
 
 import pytest
@@ -127,8 +128,15 @@ def test_the_ui_opens_on_the_ranking_the_charts_and_the_report(served, page):  #
         page.goto(f"{address}/{links[name]}")
 
     assert "To see it: mlflow ui\n" in text
-    page.goto(address + re.search(r"Then open http://127.0.0.1:5000(\S+)", text)[1])
-    page.get_by_text("3 matching runs").wait_for()
+    printed = address + re.search(r"Then open http://127.0.0.1:5000(\S+)", text)[1]
+    page.goto(printed)
+    try:
+        page.get_by_text("3 matching runs").wait_for()
+    except pytest.importorskip("playwright.sync_api").TimeoutError:
+        warnings.warn(f"MLflow's UI stalled at {page.url}: {page.inner_text('body')}", stacklevel=1)
+        page.goto("about:blank")
+        page.goto(printed)
+        page.get_by_text("3 matching runs").wait_for()
     totals = load_results(home / "lam").table.groupby("config")["nfev"].sum()
     ranks = {name: run.data.metrics["rank"] for name, run in Reader(address).named().items()}
     for name, total in totals.items():
