@@ -48,8 +48,9 @@ def cautions(study: Study, manifest: Mapping[str, Any]) -> list[Notice]:
         )
     if len(minima := diagnostics.different_minima(study)):
         texts.append(
-            f"Converged solves reached different minima on {counted(len(minima), 'instance')}: "
-            f"{some(minima['instance'].tolist())}. Costs there compare different tasks."
+            f"Converged solves ended at different values of f on {counted(len(minima), 'instance')}: "
+            f"{some(minima['instance'].tolist())}. They reached different minima, or the stopping rule is "
+            "too loose to settle f. Costs there compare different tasks."
         )
     return [Notice(text) for text in texts]
 

@@ -42,7 +42,7 @@ def test_the_page_states_what_a_reader_needs(report):
         "Skipped 3 cells with δ ≥ σ.",
         "the floor on costs is 1.",
         "1 row missing, and not counted as failed",
-        "different minima on 1 instance: P1",
+        "different values of f on 1 instance: P1. They reached different minima",
         "ZeroDivisionError in &lt;rule&gt;",
         "_hidden ranks first. It is measurably better than",
         "commit=abc123",
