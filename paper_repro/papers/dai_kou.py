@@ -159,7 +159,7 @@ def _judge_claims(runs: dict[str, pd.DataFrame], samples: dict[tuple[str, str], 
     verdicts[Cell("claims", claim, "Table 2")] = judge_frequency(fewer("published"), fewer("ours"))
 
     monotone = [[value == 0 for value in pooled("table_3", "nls", side)] for side in ("published", "ours")]
-    claim = "BBCG3 lowers f at every step on many instances"
+    claim = "BBCG3 lowers f at every step on as many instances as in the table"
     verdicts[Cell("claims", claim, "Table 3")] = judge_frequency(*monotone)
     study = Study(runs["table_3"])
     searched = study.matrix(study.rows["nls"])["BBCG3ls"] > 0
@@ -226,7 +226,10 @@ def _forms(results: pd.DataFrame) -> Table:
                     "told apart": "yes" if pair.told_apart else "no",
                 }
             )
-    caption = "Iterations in the rotated form over those in the dense form, on the same instances."
+    caption = (
+        "Iterations in the rotated form over those in the dense form, on the same instances. A search can be "
+        "set off by rounding in f, so nls may depend on the form where the iterations do not."
+    )
     return Table("dai_kou_forms", pd.DataFrame(rows), caption, {"rotated / dense": ".3f"})
 
 
