@@ -25,9 +25,8 @@ def against_pycutest() -> Iterator[Figure]:
         x = ours.x0 + 0.01 * np.random.default_rng(0).standard_normal(ours.n)
         samples = interleave({"ours": _timer(ours, x), "theirs": _timer(theirs, x)}, 5)
         gains.append(ratios(samples["theirs"], samples["ours"]))
-        print(
-            f"  {name}: {statistics.median(gains[-1]):.1f}×, {1e6 * statistics.median(samples['ours']):.1f} µs"
-        )
+        microseconds = 1e6 * statistics.median(samples["ours"])
+        print(f"  {name}: {statistics.median(gains[-1]):.1f}×, {microseconds:.1f} µs")
     if gains:
         yield at_least(
             f"Built-in f and g against pycutest's, on {len(gains)} problems", 10, geometric_means(gains)

@@ -18,6 +18,7 @@ SWEEP = [sys.executable, "-m", "research.sweep"]
 APPENDIX = ["method=hz_plus,new_cg1,new_cg2", "problems=li_yuan"]
 # Many solves of up to a second, and none so long that it would finish alone.
 LONG = [*APPENDIX, "problems.only=[DIXON3DQ,NONCVXU2,MSQRTALS,MSQRTBLS,GENHUMPS]", "problems.starts=9"]
+WIDE = ["method=bbcg3", "method.lam=range(1.5,2.5,0.001)", "problems=dai_kou", "executor.workers=2"]
 TEN_METHODS = "method=fr,prp,prp_plus,hs,dy,hz,hz_plus,dai_kou,bb1,bbcg3"
 
 
@@ -62,11 +63,13 @@ def overhead() -> Iterator[Figure]:
     with _warm_folder(*quadratics(10)) as folder:
         small = [_sweep(folder, *quadratics(10_000)) for _ in range(3)]
         large = _sweep(folder, *quadratics(100_000))
-    for each in (*small, large):
+        wide = _sweep(folder, *WIDE)
+    for each in (*small, large, wide):
         print(f"  {each.solves:,} solves: {each.seconds:.1f} s, {each.peak_bytes / 2**20:,.0f} MiB")
     yield at_most(
         "Overhead a solve at 10,000, with tracking and report", 2, [*map(milliseconds, small)], " ms"
     )
+    yield at_most("The same, as 1,000 configurations on 10 instances", 2, [milliseconds(wide)], " ms")
     yield at_most("Time at 100,000 against 10,000", 10, [large.seconds / each.seconds for each in small], "×")
     yield at_most(
         "Memory at 100,000 against 10,000", 10, [large.peak_bytes / e.peak_bytes for e in small], "×"

@@ -7,7 +7,7 @@ NumPy record, which would take most of a short solve's time.
 
 import ctypes
 import functools
-from typing import Annotated, Any, TypeVar, get_origin, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_origin, get_type_hints
 
 import numba
 import numpy as np
@@ -39,7 +39,7 @@ def _c_type(layout: Any) -> Any:
 
 def new_record(layout: type[Layout]) -> Layout:
     """A record of zeros."""
-    return _c_type(layout)()
+    return _c_type(cast(Any, layout))()
 
 
 @functools.cache

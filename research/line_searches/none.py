@@ -1,4 +1,4 @@
-"""No search: the whole step, as in Dai and Kou, "A Barzilai-Borwein conjugate gradient method", section 4.3."""
+"""No search: the whole step. Dai and Kou, "A Barzilai-Borwein conjugate gradient method", section 4.3."""
 
 from research.line_searches.exact import TOLERANCE, minimise
 from research.line_searches.line import Line, phi, phi_prime

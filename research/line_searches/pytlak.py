@@ -51,7 +51,7 @@ def pytlak(
 
 @inlined
 def _by_parabolas(line: Line, step: float) -> float:
-    """Moves to the minimiser of a parabola, once that is within a factor of four of the value that gave it."""
+    """Moves to a parabola's minimiser, once that is within a factor of four of the step that gave it."""
     for _ in range(20):
         value = phi(line, step)
         model = parabola(origin(line), step, value)

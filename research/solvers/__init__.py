@@ -1,1 +1,1 @@
-"""The iteration loop, stopping, statuses, and the solvers that share them. Private: see `research.__all__`."""
+"""The iteration loop, stopping, statuses, and the solvers on them. Private: see `research.__all__`."""

@@ -45,7 +45,7 @@ def _scipy(task: Task, method: str, options: dict[str, Any]) -> Vector:
 @outside_solver
 @imports("pycgdescent", extra="cg-descent")
 def cg_descent(task: Task, memory: Annotated[int, "[3, 1000]", 0] = 0) -> Vector:
-    """CG_DESCENT 6. With no memory it is Hager and Zhang's CG method; 11 is its authors' limited-memory default."""
+    """CG_DESCENT 6. With no memory it is Hager and Zhang's CG method. 11 is its authors' default."""
     import pycgdescent
 
     def gradient(out: Vector, x: Vector) -> None:

@@ -1,4 +1,4 @@
-"""Finds out why a solve could not go on, from a few more values of φ and φ′. They are counted like any others."""
+"""Finds out why a solve could not go on, from a few more values of φ and φ′. These are counted too."""
 
 import math
 import sys
@@ -14,7 +14,7 @@ _EPS = sys.float_info.epsilon
 
 
 def diagnose(iteration: Iteration, status: Status) -> Status:
-    """`bad_gradient`, `rounding` or `unbounded` if there is evidence for one, or else the status as it came."""
+    """`bad_gradient`, `rounding` or `unbounded` if there is evidence for one, or else `status`."""
     line = iteration.line
     d_max = float(np.abs(iteration.d).max())
     if not 0.0 < d_max < math.inf:

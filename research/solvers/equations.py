@@ -1,4 +1,4 @@
-"""Linear and nonlinear equations and least squares, from Bigi's lecture notes, on the same loop as `minimize`."""
+"""Linear and nonlinear equations and least squares, from Bigi's lecture notes, on `minimize`'s loop."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -33,7 +33,7 @@ class GradientCheck:
 def check_gradient(
     fun: Problem | Callable[..., Any], x: ArrayLike | None = None, jac: Any = None, *, rtol: float = 1e-5
 ) -> GradientCheck:
-    """Checks g at x, which is a Problem's start by default. A check that f is too noisy to make does not pass."""
+    """Checks g at x, by default a Problem's start. A check that f is too noisy for does not pass."""
     if x is None and not isinstance(fun, Problem):
         raise SettingError("x is needed when fun is not a Problem.")
     problem = fun if isinstance(fun, Problem) else Problem(fun, x, jac)  # type: ignore[arg-type]
@@ -77,7 +77,7 @@ def _slope(problem: Problem, x: Vector, f: float, direction: Vector) -> tuple[fl
             2.0 * steps
         )
         doubts = np.abs(np.diff(slopes)) + np.finfo(float).eps * abs(f) / steps[1:]
-    # Where f cancels, short steps can agree by chance, so no step is trusted more than a hundred times the next longer.
+    # Where f cancels, short steps can agree by chance. So none gets under 1% of the doubt of the next longer.
     doubts = np.nan_to_num(doubts, nan=np.inf, posinf=np.inf)
     doubts[1:] = np.where(np.isfinite(doubts[:-1]), np.maximum(doubts[1:], 0.01 * doubts[:-1]), doubts[1:])
     best = int(doubts.argmin())

@@ -14,7 +14,7 @@ ROW = np.dtype(
     [(name, np.int64) for name in ("nit", "nfev", "njev")]
     + [(name, np.float64) for name in ("f", "gnorm", "step", "beta", "slope")]
 )
-COLUMNS = len(ROW)
+COLUMNS = len(ROW.descr)
 
 
 class History:

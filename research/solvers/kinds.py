@@ -28,7 +28,7 @@ def _mark(function: Function, **marks: Any) -> Function:
 
 
 def outside_solver(function: Function) -> Function:
-    """Marks `function(task, **parameters)` as a whole solver, to be run as a baseline. See docs/tutorial.md."""
+    """Marks `function(task, **parameters)` as a whole solver, for a baseline. See docs/tutorial.md."""
     return _mark(function, _kind=Kind.outside)
 
 

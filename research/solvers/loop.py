@@ -23,7 +23,7 @@ _call_search = caller(SEARCH)
 
 @compiled
 def advance(run: Run, iterations: int) -> int:
-    """Runs at most this many iterations and returns the status. A solve may be advanced in any number of calls."""
+    """Runs at most this many iterations and returns the status. Later calls go on from there."""
     for _ in range(iterations):
         if run.status != RUNNING:
             break

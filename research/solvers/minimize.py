@@ -33,13 +33,13 @@ def minimize(
 ) -> OptimizeResult:
     """Minimises a `Problem`, or `fun` from `x0`.
 
-    jac          the gradient function, or True if `fun` returns (f, g). Jitted functions run at compiled speed
+    jac          the gradient function, or True if `fun` returns (f, g). Jitted functions run compiled
     hess         the Hessian function, or a constant matrix if f is quadratic
     args         more arguments for `fun`, `jac` and `hess`
     method       a name, a rule of your own, or a mapping such as {"name": "scfr", "variant": 2}
     line_search  the same forms. A mapping without a name adjusts the method's own search
     stop         any of gtol, rtol, norm, max_iter and max_seconds. The default is ‖g‖∞ ≤ 1e-6
-    callback     gets a copy of x after each iteration or, if its one parameter is named `intermediate_result`,
+    callback     gets a copy of x after each iteration or, if its parameter is named `intermediate_result`,
                  an `OptimizeResult`. It may raise StopIteration
     history      adds `history` to the result: a structured array with a row for each iteration and the start
 

@@ -16,7 +16,7 @@ from research.solvers.kinds import python_direction
 
 @python_direction
 def newton(problem: Problem, x: Vector, g: Vector, searched: bool) -> Vector:
-    """Solves Hd = −g. A search needs descent, so with one, H is first shifted until it is positive definite."""
+    """Solves Hd = −g. A search needs descent, so for one H is shifted until it is positive definite."""
     hessian = as_matrix(problem._hessian(x), (x.size, x.size), "The Hessian")
     if not searched or not is_finite(hessian):
         return solve_square(hessian, -g)

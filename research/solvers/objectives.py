@@ -18,7 +18,7 @@ from research.problems.problem import Kernel, Problem
 
 
 def attach_problem(line: Line, problem: Problem) -> list[object]:
-    """Points `line` at the problem's functions. The caller must keep what this returns for as long as `line`."""
+    """Points `line` at the problem's functions. What this returns must live as long as `line`."""
     built_in = isinstance(problem._fun, Kernel)
     line.joint = built_in or problem._jac is True
     kernel = problem._fun if built_in else _jitted_kernel(problem)
@@ -102,7 +102,7 @@ def _jitted_kernel(problem: Problem) -> Kernel | None:
 
 @functools.lru_cache(maxsize=128)
 def _join(fun: Any, jac: Any) -> Any:
-    """A kernel that calls the user's jitted functions on a copy of x, or None if their types do not fit one."""
+    """A kernel that calls the user's jitted functions on a copy of x, or None if their types do not fit."""
 
     def joint(x: Vector, g: Vector, data: Vector, work: Vector, gradient: bool) -> float:
         _copy(x, work)

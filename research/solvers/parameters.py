@@ -25,7 +25,7 @@ _INTERVAL = re.compile(r"([\[(])\s*(\S+)\s*,\s*(\S+?)\s*([\])])")
 
 @dataclass(frozen=True)
 class Parameter:
-    kind: type
+    kind: Any  # a type
     default: Any
     interval: str | None = None
     extras: tuple[Any, ...] = ()  # values that are allowed besides those in the interval

@@ -47,7 +47,7 @@ def _every_search(
 
 @dataclass(frozen=True, eq=False)
 class Component:
-    """A method or a search: its function, the values of that function's parameters, and the whole config node."""
+    """A method or a search: its function, that function's parameters, and the whole config node."""
 
     function: Callable[..., Any]
     parameters: dict[str, Parameter]
@@ -152,7 +152,7 @@ def _node(group: str, choice: Choice) -> dict[str, Any]:
     """The choice as a mapping with a name and a function."""
     if not (isinstance(choice, str | Mapping) or callable(choice)):
         raise SettingError(f"{group} must be a name, a function or a mapping, not {choice!r}.")
-    node = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
+    node: dict[str, Any] = dict(choice) if isinstance(choice, Mapping) else {"name": choice}
     name = node.pop("name", None)
     if callable(name) or is_reference(name):
         node["function"], name = name, None

@@ -1,4 +1,4 @@
-"""The one list of ways in which a solve can end. Names and numbers are stored with results: never reuse one."""
+"""The one list of ways that a solve can end. Names and numbers are stored with results: never reuse one."""
 
 from enum import IntEnum
 
@@ -28,16 +28,16 @@ _ADVICE = {
     Status.converged: "The gradient meets the stopping rule.",
     Status.max_iter: "The iteration limit was reached. Raise stop.max_iter to go on.",
     Status.max_seconds: "The time limit was reached. Raise stop.max_seconds to go on.",
-    Status.line_search_failed: "The line search found no acceptable step. f may not be smooth or finite nearby.",
+    Status.line_search_failed: "The search found no acceptable step. f may not be smooth or finite nearby.",
     Status.rounding: (
         "Rounding errors hide any further decrease in f. Loosen stop.gtol, or use the hager_zhang search, "
         "which goes by slopes."
     ),
-    Status.bad_gradient: "f does not change as its gradient says. Check the gradient with research.check_gradient.",
+    Status.bad_gradient: "f does not change as its gradient says. Try research.check_gradient.",
     Status.unbounded: "f appears to be unbounded below.",
     Status.diverged: "The iterates diverged or left the domain of f. Use a line search or a shorter step.",
     Status.not_finite: "f or the squared norm of its gradient is not finite at the start. Check x0.",
-    Status.not_descent: "The direction points uphill. Set method.reset_uphill=true to restart from -g instead.",
+    Status.not_descent: "The direction points uphill. Set method.reset_uphill=true to restart from -g.",
     Status.breakdown: "The direction is zero or not finite. Set method.reset_uphill=true to restart from -g.",
     Status.stopped: "The callback or the outside solver ended the run before the stopping rule was met.",
     Status.error: "The solve raised an exception.",

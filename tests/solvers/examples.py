@@ -27,7 +27,7 @@ def on_line(value, slope, start=0.0):
 
 
 def with_search(search):
-    """Keywords for a method that suits this search: `none` and `fixed` need directions with a sound length."""
+    """Keywords for a method that suits this search: `none` and `fixed` need a direction of sound length."""
     method = "bb1" if search == "none" else "steepest_descent" if isinstance(search, dict) else "hz_plus"
     return {"method": method, "line_search": search}
 

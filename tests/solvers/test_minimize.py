@@ -208,7 +208,8 @@ def test_pure_newton_finds_a_saddle_and_damped_newton_leaves_it():
     def run(search):
         return minimize(
             lambda x: x[0] ** 2 + (x[1] ** 2 - 1) ** 2, [1.0, 0.1],
-            jac=lambda x: [2 * x[0], 4 * x[1] * (x[1] ** 2 - 1)], hess=lambda x: np.diag([2, 12 * x[1] ** 2 - 4]),
+            jac=lambda x: [2 * x[0], 4 * x[1] * (x[1] ** 2 - 1)],
+            hess=lambda x: np.diag([2, 12 * x[1] ** 2 - 4]),
             method="newton", line_search=search, stop=TIGHT,
         )  # fmt: skip
 
