@@ -13,7 +13,7 @@ from research.problems.registry import COLLECTIONS
 SMALL = {"EXTROSNB": 10, "NONDQUAR": 10, "ERRINROS": 10}
 LARGE = {"TRIDIA": 5000, "TESTQUAD": 5000, "DIXON3DQ": 10_000, "NONDQUAR": 10_000}
 LI_YUAN = sorted(COLLECTIONS["cutest"].names())
-MAX_ITER = 200_000  # enough for all but NONCVXUN, on which CG_DESCENT would spend several minutes a round
+MAX_ITER = 200_000  # enough for all but NONCVXUN, which takes millions
 
 Solver = Callable[[Problem, float, int], rivals.Solve]
 

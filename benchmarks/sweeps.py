@@ -97,7 +97,8 @@ def _sweep(folder: Path, *arguments: str) -> Sweep:
     out = Path(tempfile.mkdtemp(dir=folder))
     command = [*SWEEP, *arguments, f"out={out.name}", "tracking.uri=mlflow.db"]
     first, peak, began = 0.0, 0, time.perf_counter()
-    process = psutil.Popen(command, cwd=folder, stdout=subprocess.DEVNULL)
+    with (folder / "log").open("w") as log:
+        process = psutil.Popen(command, cwd=folder, stdout=log, stderr=log)
     while process.poll() is None:
         with contextlib.suppress(OSError, psutil.Error):  # files and processes come and go
             if first:
@@ -107,6 +108,6 @@ def _sweep(folder: Path, *arguments: str) -> Sweep:
         time.sleep(0.1 if first else 0.01)
     taken = time.perf_counter() - began
     if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
+        raise RuntimeError(f"{' '.join(arguments)} failed:\n{(folder / 'log').read_text()}")
     table = load_results(out).table
     return Sweep(taken, first, peak, len(table), float(table["seconds"].sum()))

@@ -54,7 +54,9 @@ def test_the_page_states_what_a_reader_needs(report):
 def test_every_link_leads_to_a_file(report):
     links = re.findall(r'href="((?:figures|tables)/[^"]+)"', report.read_text(encoding="utf-8"))
     assert sorted(links) == sorted(
-        path.relative_to(report.parent).as_posix() for path in report.parent.glob("*/*")
+        path.relative_to(report.parent).as_posix()
+        for path in report.parent.glob("*/*")
+        if path.name != "ranking.json"  # for DVC, not for a reader
     )
     names = {
         "profile_iterations",
