@@ -44,7 +44,6 @@ constraints:  ## pins the newest versions that pyproject.toml allows
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("cglab needs Python 3.11 or later: make PYTHON=python3.12 ...")'
 	$(PYTHON) -m venv .venv
 
-# Byte-compiling every module of every dependency would take longer than the rest of the install.
 .venv/has-%: pyproject.toml constraints.txt | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --no-compile -c constraints.txt -e '.$(if $(filter core,$*),,[$*])'
+	$(BIN)/python -m pip install --quiet -c constraints.txt -e '.$(if $(filter core,$*),,[$*])'
 	@touch $@
