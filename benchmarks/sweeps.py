@@ -16,8 +16,8 @@ from research.results import JOURNAL, load_results
 
 SWEEP = [sys.executable, "-m", "research.sweep"]
 APPENDIX = ["method=hz_plus,new_cg1,new_cg2", "problems=li_yuan"]
-# Many solves of up to a second, and none so long that it would finish alone.
-LONG = [*APPENDIX, "problems.only=[DIXON3DQ,NONCVXU2,MSQRTALS,MSQRTBLS,GENHUMPS]", "problems.starts=9"]
+# Minutes of solves that take up to a second each, so that none is left to finish alone.
+LONG = [*APPENDIX, "problems.only=[DIXON3DQ,NONCVXU2,MSQRTALS,MSQRTBLS,GENHUMPS]", "problems.starts=49"]
 WIDE = ["method=bbcg3", "method.lam=range(1.5,2.5,0.001)", "problems=dai_kou", "executor.workers=2"]
 TEN_METHODS = "method=fr,prp,prp_plus,hs,dy,hz,hz_plus,dai_kou,bb1,bbcg3"
 
@@ -39,11 +39,14 @@ def appendix() -> Iterator[Figure]:
 
 def workers() -> Iterator[Figure]:
     with _warm_folder(*LONG, "stop.max_iter=1") as folder:
-        one, two = (["executor.workers=1", *LONG], ["executor.workers=2", *LONG])
-        turns = {"one": lambda: _sweep(folder, *one).seconds, "two": lambda: _sweep(folder, *two).seconds}
-        samples = interleave(turns, 2)
-    print(f"  seconds: {samples}")
-    yield at_least("Two workers against one", 1.8, ratios(samples["one"], samples["two"]))
+
+        def measure(count: int) -> float:
+            sweep = _sweep(folder, *LONG, f"executor.workers={count}")
+            print(f"  {count} working: {sweep.seconds:.1f} s, with {sweep.solving:.1f} s of solving")
+            return sweep.seconds
+
+        samples = interleave({"one": lambda: measure(1), "two": lambda: measure(2)}, 2)
+    yield at_least("Two workers against one, on 750 solves", 1.8, ratios(samples["one"], samples["two"]))
 
 
 def overhead() -> Iterator[Figure]:
