@@ -1,12 +1,11 @@
 """Folders as releases wrote them. Add one for each new format, and never rewrite an old one."""
 
 import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
 
+from research.report.__main__ import main as report
 from research.results import FORMAT_VERSION, load_results, read_manifest
 from research.sweep.cli import OK, main
 
@@ -37,5 +36,5 @@ def test_it_replays(folder):
 
 
 def test_it_makes_a_report(folder):
-    subprocess.run([sys.executable, "-m", "research.report", folder, "--out", "again"], check=True)
+    assert report([str(folder), "--out", "again"]) == 0
     assert "bbcg3 lam=1.5" in Path("again/report.html").read_text(encoding="utf-8")
