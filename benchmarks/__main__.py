@@ -5,7 +5,7 @@ import os
 
 from threadpoolctl import threadpool_limits
 
-from benchmarks import memory, objectives, solver, sweeps
+from benchmarks import memory, objectives, parts, solver, sweeps
 from research.sweep.record.provenance import _cpu_model
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
     "workers": sweeps.workers,
     "overhead": sweeps.overhead,
     "start": sweeps.start,
+    "parts": parts.of_an_iteration,
 }
 _VERDICTS = {True: "yes", False: "**no**", None: ""}
 

@@ -26,7 +26,7 @@ def bandwidth() -> Iterator[Figure]:
     a, b, c = (np.ones(STREAM_N) for _ in range(3))
 
     def passes() -> float:
-        taken = seconds(lambda: [_passes_of_an_iteration(*sets[k % 8]) for k in range(ITERATIONS)])
+        taken = seconds(lambda: [passes_of_an_iteration(*sets[k % 8]) for k in range(ITERATIONS)])
         return ITERATIONS * 12 * 8 * N / taken / 1e9  # four passes, each over three vectors
 
     def triad() -> float:
@@ -43,7 +43,7 @@ def bandwidth() -> Iterator[Figure]:
 
 
 @numba.njit
-def _passes_of_an_iteration(x: Vector, g: Vector, d: Vector, x_trial: Vector, g_trial: Vector) -> float:
+def passes_of_an_iteration(x: Vector, g: Vector, d: Vector, x_trial: Vector, g_trial: Vector) -> float:
     """What hz_plus does between evaluations, when its search takes the parabola's step."""
     slope, _ = combine(-0.5, 0.5, 0.0, g, g_trial, d)
     move(x, 0.1, d, x_trial)
